@@ -1,0 +1,1 @@
+"""What follows from a design without a solver: audit, costs and stress tests."""

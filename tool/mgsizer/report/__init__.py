@@ -1,0 +1,1 @@
+"""Result tables and charts, described once, whatever writes them."""

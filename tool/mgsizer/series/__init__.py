@@ -1,0 +1,1 @@
+"""Time series: reading files, units, time zones and plausibility checks."""

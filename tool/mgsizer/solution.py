@@ -1,0 +1,85 @@
+"""What a solver hands back, and what it reports on the way."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.errors import Problem
+
+Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
+StopReason = Literal["gap_reached", "time_limit", "cancelled", "no_more_progress", "infeasible", "solver_failed"]
+
+
+def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
+    if objective is None or lower_bound is None:
+        return None
+    return max(0.0, (objective - lower_bound) / objective) if objective > 0 else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """One technology's size, existing capacity included, and its schedule. What does not apply is zero."""
+
+    kw: float
+    kwh: float
+    output_kw: Floats  # a store's discharge; a chiller's cooling; what a dump load absorbs
+    charge_kw: Floats
+    soc_kwh: Floats  # at the end of the step
+    units_on: Floats  # generators and chillers; 0 or 1 where there is no unit size
+    up_kw: Floats
+    down_kw: Floats
+    contingency_kw: Floats  # N-1 reserve
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """Sizes and a schedule for every step of the horizon."""
+
+    plants: Mapping[str, Plant]  # every enabled technology, by name
+    unserved_kw: Floats
+    objective: float  # net present cost, as the solver added it up
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A requirement that no design can meet."""
+
+    requirement: str  # electricity, surplus, cooling, heat, up_reserve, down_reserve, n_minus_1, co2_cap, ...
+    message: str  # what fails, first when, and by how much
+    remedy: str
+    amount: float  # the largest shortfall, in `unit`
+    unit: str = "kW"
+    technology: str = ""  # the plant that is lost, for N-1
+    first_step: int | None = None  # index into the horizon; None for a yearly limit
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    status: Status
+    stop_reason: StopReason
+    design: Design | None = None
+    lower_bound: float | None = None
+    seconds: float = 0.0
+    warnings: tuple[Problem, ...] = ()
+    shortfalls: tuple[Shortfall, ...] = ()
+
+    @property
+    def objective(self) -> float | None:
+        return self.design.objective if self.design else None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: str
+    seconds: float
+    objective: float | None = None
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)

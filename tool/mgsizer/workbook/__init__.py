@@ -1,0 +1,1 @@
+"""Workbook files in and out: template, reader and safe writer."""
