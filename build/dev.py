@@ -1,0 +1,63 @@
+"""Set up .venv in this clone, then do one job in it. Needs nothing but Python 3.11 or newer.
+
+python build/dev.py sample   solve a sample workbook into result.xlsx
+python build/dev.py test     run the tests
+python build/dev.py lint     run ruff and mypy
+python build/dev.py exe      build the executable into dist/
+
+Further arguments go to mgsizer, pytest or the build.
+"""
+
+import hashlib
+import os
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+# Each job: the extra of pyproject.toml that it needs, and the arguments of its Python commands.
+JOBS = {
+    "sample": ("", [["-m", "mgsizer", "solve", "sample_cases/hotel_n1.xlsx", "--out", "result.xlsx"]]),
+    "test": ("test", [["-m", "pytest", "-n", "auto"]]),
+    "lint": ("dev", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]]),
+    "exe": ("build", [["build/executable.py"]]),
+}
+
+
+def run(*arguments: str) -> None:
+    status = subprocess.call([PYTHON, *arguments], cwd=ROOT)
+    if status:
+        sys.exit(status)
+
+
+def set_up(extra: str) -> None:
+    """Install the project into .venv, unless this pyproject.toml is installed there already."""
+    if not PYTHON.exists():
+        print(f"Creating {VENV}", flush=True)
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    stamp = VENV / f"installed-{extra or 'base'}"
+    if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
+        return
+    print("Installing mgsizer and its solvers; this takes a minute or two the first time.", flush=True)
+    run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".[{extra}]" if extra else ".")
+    stamp.write_text(wanted, encoding="ascii")
+
+
+def main(arguments: list[str]) -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036 - this runs before pip has checked the version
+        sys.exit(f"mgsizer needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    if not arguments or arguments[0] not in JOBS:
+        sys.exit(__doc__)
+    extra, commands = JOBS[arguments[0]]
+    set_up(extra)
+    for command in commands:
+        run(*command, *arguments[1:])
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
