@@ -1,0 +1,107 @@
+"""What the user can tell `mgsizer import` that a file does not say. Light, so that --help stays quick."""
+
+import argparse
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+COLUMN_WORDS = ("electric", "cooling", "heat", "irradiance", "temperature", "wind")
+DEFAULT_MAX_GAP_H = 3.0
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """None or empty leaves a matter to the file. The options hold for every file of one import."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)  # a word of COLUMN_WORDS: header, or number from 1
+    units: Mapping[str, str] = field(default_factory=dict)
+    only: tuple[str, ...] = ()
+    sheet: str | None = None
+    time_zone: str | None = None
+    utc_offset_h: float | None = None
+    stamps: Literal["start", "middle", "end"] | None = None
+    dates: Literal["dmy", "mdy"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    start: datetime | None = None
+    file_step_minutes: int | None = None
+    step_minutes: int | None = None
+    year: int | None = None
+    missing: tuple[float, ...] = ()
+    max_gap_h: float | None = None
+    partial: Literal["repeat", "trim"] | None = None
+
+
+def add_import_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what the files do not say").add_argument
+    words = ", ".join(COLUMN_WORDS)
+    # fmt: off
+    add("--column", dest="columns", metavar="WHAT=HEADER", type=_pair, action="append",
+        help=f"which column holds what, by header or number; WHAT is one of {words}")
+    add("--unit", dest="units", metavar="WHAT=UNIT", type=_pair, action="append",
+        help="a column's unit, such as electric=kWh for energy per step")
+    add("--only", metavar="WHAT", type=_word, action="append", help="bring only this; may be repeated")
+    add("--sheet", metavar="NAME", help="the sheet to read from an Excel file")
+    add("--time-zone", metavar="ZONE", help="clock of a table's times: UTC, UTC-5 or a name such as Europe/Paris")
+    add("--utc-offset", dest="utc_offset_h", metavar="HOURS", type=_between(-12, 14, float),
+        help="the site's standard time (default: the workbook's time zone)")
+    add("--stamps", choices=("start", "middle", "end"), help="the part of its step that a table's time marks")
+    add("--dates", choices=("dmy", "mdy"), help="day first or month first")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark")
+    add("--start", metavar="YYYY-MM-DD", type=_date, help="first day of a file without times")
+    add("--file-step", dest="file_step_minutes", metavar="MINUTES", type=_between(1, 180, int),
+        help="step of a file without times")
+    add("--step", dest="step_minutes", type=int, choices=(5, 10, 15, 20, 30, 60),
+        help="step of the workbook's series in minutes (default: as it is)")
+    add("--year", type=_between(1900, 2200, int), help="the year to take from a longer file")
+    add("--missing", metavar="CODE", type=float, action="append", help="one more number that means no reading")
+    add("--max-gap", dest="max_gap_h", metavar="HOURS", type=_between(0, 8784, float),
+        help=f"longest gap to fill (default {DEFAULT_MAX_GAP_H:g})")
+    add("--partial", choices=("repeat", "trim"),
+        help="for a file shorter than the series: repeat its whole weeks, or trim the series to it")
+    # fmt: on
+
+
+def options_from_arguments(arguments: argparse.Namespace) -> ImportOptions:
+    given = {option.name: getattr(arguments, option.name) for option in dataclasses.fields(ImportOptions)}
+    given |= {name: dict(given[name] or ()) for name in ("columns", "units")}
+    given |= {name: tuple(given[name] or ()) for name in ("only", "missing")}
+    return ImportOptions(**given)
+
+
+def _word(text: str) -> str:
+    if (word := text.strip().lower()) not in COLUMN_WORDS:
+        raise argparse.ArgumentTypeError(f"{text!r} is not one of {', '.join(COLUMN_WORDS)}")
+    return word
+
+
+def _pair(text: str) -> tuple[str, str]:
+    word, _, value = text.partition("=")
+    if not value.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} should start with what it is about, as in electric={text}")
+    return _word(word), value.strip()
+
+
+def _date(text: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        moment = None
+    if moment is None or moment.tzinfo or not 1900 <= moment.year <= 2200:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2025-01-31")
+    return moment
+
+
+def _between(lowest: float, highest: float, convert: Callable[[str], float]) -> Callable[[str], float]:
+    def parse(text: str) -> float:
+        try:
+            value = convert(text)
+        except ValueError:
+            value = math.nan
+        if not lowest <= value <= highest:
+            raise argparse.ArgumentTypeError(f"{text!r} is not a number from {lowest} to {highest}")
+        return value
+
+    return parse
