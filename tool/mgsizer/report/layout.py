@@ -1,9 +1,11 @@
 """The house style, and the headings, notes and tables that sheets are put together from."""
 
+import itertools
 import math
 import textwrap
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from mgsizer.report.description import (
     COLUMN_WIDTH,
@@ -48,6 +50,7 @@ class Column:
     width: float | None = None
     span: int = 1
     wrap: bool = False
+    row_styles: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # changes to the Style, by row
 
 
 @dataclass(frozen=True)
@@ -110,8 +113,7 @@ def add_table(sheet: Sheet, row: int, columns: Sequence[Column], *, first_column
             sheet.widths[position] = column.width
         style = _body_style(column, ruled)
         put(sheet, row, position, column.header, replace(HEADER, align=style.align, indent=style.indent), column.span)
-        if rows:
-            sheet.blocks.append(Block(row + 1, position, column.values, style, column.span))
+        sheet.blocks += _body_blocks(column, row + 1, position, style)
         if column.wrap:
             for offset, text in enumerate(column.values, row + 1):
                 _fit_row(sheet, offset, position, str(text or ""), style, column.span)
@@ -141,6 +143,21 @@ def _body_style(column: Column, ruled: bool) -> Style:
     if column.number_format is None:
         return replace(style, align="left")
     return replace(style, align="left" if column.number_format == TIME else "right", number_format=column.number_format)
+
+
+def _body_blocks(column: Column, row: int, position: int, style: Style) -> list[Block]:
+    rows = len(column.values)
+    edges = sorted({0, rows, *(edge for index in column.row_styles if index < rows for edge in (index, index + 1))})
+    return [
+        Block(
+            row + first,
+            position,
+            column.values[first:end],
+            replace(style, **column.row_styles.get(first, {})),
+            column.span,
+        )
+        for first, end in itertools.pairwise(edges)
+    ]
 
 
 def _fit_row(sheet: Sheet, row: int, column: int, text: str, style: Style, span: int) -> None:
