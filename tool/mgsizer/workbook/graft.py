@@ -16,6 +16,7 @@ from mgsizer.report.placement import MARK_NAME, place
 from mgsizer.workbook.cell_xml import date_epoch, extent, sheet_data
 from mgsizer.workbook.editing import SPREADSHEET_TYPE, PackageEdit
 from mgsizer.workbook.marks import RECORD_NAME, record_names, result_marks
+from mgsizer.workbook.outdated import outdate_formulas
 from mgsizer.workbook.package import MAIN, RELATIONS, Package, relationships_part
 from mgsizer.workbook.render import render_frames
 
@@ -26,7 +27,7 @@ _DRAWN_PARTS = {
 # Other parts of a workbook depend on these, so a sheet that the user has put one on cannot be emptied.
 _BUILT_UPON = {"table", "pivotTable", "queryTable", "slicer", "timeline", "tableSingleCells"}
 _OUR_NAMES = (MARK_NAME, RECORD_NAME.format(""), "_xlnm.Print_", "_xlnm._FilterDatabase")
-_CHUNK_BYTES = 2**20
+_HEAD_BYTES = 2**14  # holds a sheet's properties
 
 
 def graft(package: Package, sheets: Sequence[Sheet], group: str, fingerprint: str = "", record: str = "") -> bytes:
@@ -48,8 +49,8 @@ def graft(package: Package, sheets: Sequence[Sheet], group: str, fingerprint: st
         hidden = {MARK_NAME: mark.formula.removeprefix("=")}
         _set_names(edit, index, sheet, hidden | (record_names(record, fingerprint) if sheet.name == names[0] else {}))
     edit.drop_calc_chain()
-    if _user_refers_to(package, [name for name in names if name in existing], ours=marks.keys() - given_up):
-        edit.recalculate_on_load()
+    theirs = (entry.part for entry in package.sheets if entry.name not in names and entry.kind == "worksheet")
+    outdate_formulas(edit, [name for name in names if name in existing], theirs)
     return edit.to_bytes()
 
 
@@ -121,7 +122,7 @@ def _active_tab(edit: PackageEdit) -> int:
 def _code_name(package: Package, part: str) -> str | None:
     """What ties a sheet to its module in a workbook with macros."""
     with package.open(part) as stream:
-        match = re.search(rb'<(?:\w+:)?sheetPr\b[^>]*\bcodeName="([^"]*)"', stream.read(_CHUNK_BYTES))
+        match = re.search(rb'<(?:\w+:)?sheetPr\b[^>]*\bcodeName="([^"]*)"', stream.read(_HEAD_BYTES))
     return html.unescape(match[1].decode(errors="replace")) if match else None
 
 
@@ -151,27 +152,3 @@ def _remove_names(edit: PackageEdit, index: int, prefixes: tuple[str, ...]) -> N
     for defined in list(names):
         if defined.get("localSheetId") == str(index) and defined.get("name", "").startswith(prefixes):
             names.remove(defined)
-
-
-def _user_refers_to(package: Package, names: Sequence[str], ours: Collection[str]) -> bool:
-    """Whether the user's formulas may now hold outdated values. Other workbooks are spared a recalculation."""
-    if not names:
-        return False
-    pattern = re.compile(b"(?:" + b"|".join(re.escape(name.encode()) for name in names) + b")(?:'|&apos;)?[!:]")
-    for defined in package.xml(package.workbook_part).iter(f"{{{MAIN}}}definedName"):
-        if not defined.get("name", "").startswith(_OUR_NAMES) and pattern.search((defined.text or "").encode()):
-            return True
-    theirs = (entry.part for entry in package.sheets if entry.name not in ours and entry.part)
-    return any(_holds(package, part, pattern) for part in theirs)
-
-
-def _holds(package: Package, part: str, pattern: re.Pattern[bytes]) -> bool:
-    overlap = b""
-    with package.open(part) as stream:
-        while chunk := stream.read(_CHUNK_BYTES):
-            # Programs differ in whether they write the ₂ of CO₂ as a character reference.
-            text = re.sub(rb"&#\w+;", lambda match: html.unescape(match[0].decode()).encode(), overlap + chunk)
-            if b"!" in text and pattern.search(text):
-                return True
-            overlap = chunk[-256:]
-    return False
