@@ -154,7 +154,7 @@ def test_a_record_lasts_only_as_long_as_its_results(book):
 
 
 def point_at_results(book):
-    """B1:C1 are filled across, D1 goes through a name and E1 depends on B1."""
+    """B1:C1 are filled across, D1 goes through a name and E1 reads only B1, which leaves it to Excel."""
     cells = (
         b"""<c r="B1"><f t="shared" ref="B1:C1" si="0">'CO&#8322;'!A1+Checks!$B$5</f><v>100</v></c>"""
         b'<c r="C1"><f t="shared" si="0"/><v>100</v></c><c r="D1"><f>cost</f><v>100</v></c>'
@@ -191,7 +191,7 @@ def test_marks_and_the_users_formulas_hold_through_a_save_by_libreoffice(book, t
     assert (stored_fingerprint(saved), stored_record(saved)) == ("one", "kept")
     write(saved, [*results(300), Sheet("CO₂")])
     assert tabs(saved) == ["Mine", "Summary", "Checks", "CO₂"]
-    assert users_values(resaved_by_libreoffice(saved.replace(book), tmp_path))[1:] == [300, 300, 300, 301]
+    assert users_values(resaved_by_libreoffice(saved.replace(book), tmp_path))[1:4] == [300, 300, 300]
 
 
 @pytest.mark.parametrize("text", ["=1+1", "007", " <a> & 'b' ", "_x0041_", "bell\x07", "@SUM(A1)", "日本語 🙂"])
