@@ -1,0 +1,112 @@
+"""Loses each plant for good at each step, and follows how long the rest carries the load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mgsizer.analysis.microgrid import Microgrid, previous
+from mgsizer.analysis.outages import Outage, power_deficit_kw
+from mgsizer.analysis.tables import table
+from mgsizer.case.timeseries import Floats
+
+FOLLOWED_H = 168.0
+CURVE_H = (0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 18.0, 24.0, 36.0, 48.0, 72.0, 120.0, FOLLOWED_H)
+RIDE_THROUGH_COLUMNS = (
+    *("technology", "one_unit", "shortest_h", "shortest_time", "median_h"),
+    *("lasts_24_h_fraction", "lasts_week_fraction"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Batteries:
+    """The surviving batteries, one to a row, so that they broadcast over the outages' starts."""
+
+    kw: Floats
+    floor_kwh: Floats
+    ceiling_kwh: Floats
+    one_way: Floats
+    kept: Floats
+    step_h: float
+
+    def carry(self, soc_kwh: Floats, deficit_kw: Floats) -> tuple[Floats, Floats]:
+        """One step of covering a deficit or storing a surplus: the new charge, and the power they could give."""
+        soc_kwh = soc_kwh * self.kept
+        stored_kw = np.maximum(0.0, soc_kwh - self.floor_kwh) * (self.one_way / self.step_h)
+        room_kw = (self.ceiling_kwh - soc_kwh) / (self.one_way * self.step_h)
+        can_give_kw = np.minimum(stored_kw, self.kw)
+        discharge_kw = _shared(np.maximum(deficit_kw, 0.0), stored_kw, can_give_kw)
+        charge_kw = _shared(np.maximum(-deficit_kw, 0.0), room_kw, np.minimum(room_kw, self.kw))
+        soc_kwh += charge_kw * (self.one_way * self.step_h) - discharge_kw * (self.step_h / self.one_way)
+        return soc_kwh, can_give_kw.sum(axis=0)
+
+
+def _shared(power_kw: Floats, weights: Floats, limits_kw: Floats) -> Floats:
+    """Split by weight, so that the batteries run empty or full together; what one cannot take goes to the others."""
+    if len(limits_kw) < 2:
+        return np.minimum(power_kw, limits_kw)
+    first_kw = np.minimum(limits_kw, weights * (power_kw / np.maximum(weights.sum(axis=0), 1e-12)))
+    spare_kw = limits_kw - first_kw
+    rest = (power_kw - first_kw.sum(axis=0)) / np.maximum(spare_kw.sum(axis=0), 1e-12)
+    return first_kw + spare_kw * np.minimum(rest, 1.0)
+
+
+def hours_carried(grid: Microgrid, outage: Outage) -> Floats:
+    """For an outage from the start of each step: the hours until load is first shed, up to FOLLOWED_H."""
+    # Twice what the audit grants, so that a design that passes sustained N-1 does not fail here by rounding.
+    deficit_kw = power_deficit_kw(grid, outage) - 2 * grid.tolerance_kw
+    hours = np.full(grid.steps, FOLLOWED_H)
+    if deficit_kw.max() <= 0:
+        return hours
+    batteries, soc_kwh = _surviving_batteries(grid, outage)
+    total_kw = batteries.kw.sum()
+    offsets = int(np.ceil(FOLLOWED_H / grid.step_h))
+    ahead_kw = np.resize(deficit_kw, grid.steps + offsets)  # the horizon is cyclic
+    alive = np.arange(grid.steps)
+    for offset in range(offsets):
+        needed_kw = ahead_kw[alive + offset]
+        soc_kwh, could_give_kw = batteries.carry(soc_kwh, needed_kw)
+        failed = needed_kw > could_give_kw
+        if failed.any():
+            # Short of energy, the batteries last part of the step; short of power, none of it.
+            part = np.where(needed_kw[failed] <= total_kw, could_give_kw[failed] / needed_kw[failed], 0.0)
+            hours[alive[failed]] = (offset + part) * grid.step_h
+            alive, soc_kwh = alive[~failed], soc_kwh[:, ~failed]
+        if not alive.size:
+            break
+    return np.minimum(hours, FOLLOWED_H)
+
+
+def _surviving_batteries(grid: Microgrid, outage: Outage) -> tuple[_Batteries, Floats]:
+    """With their scheduled charge at the start of each step."""
+    rest = [(tech, plant) for tech, plant in grid.built("battery") if tech is not outage.tech]
+    batteries = _Batteries(
+        kw=np.c_[[float(plant.kw) for _, plant in rest]],
+        floor_kwh=np.c_[[tech.soc_min * plant.kwh for tech, plant in rest]],
+        ceiling_kwh=np.c_[[tech.soc_max * plant.kwh for tech, plant in rest]],
+        one_way=np.sqrt(np.c_[[tech.round_trip_efficiency for tech, _ in rest]]),
+        kept=1 - grid.step_h * np.c_[[tech.self_discharge_per_h for tech, _ in rest]],
+        step_h=grid.step_h,
+    )
+    soc_kwh = np.array([previous(plant.soc_kwh) for _, plant in rest], dtype=float).reshape(len(rest), grid.steps)
+    return batteries, np.minimum(soc_kwh, batteries.ceiling_kwh)
+
+
+def ride_through_tables(grid: Microgrid, outages: list[Outage]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The figures for each outage, and the survival curves."""
+    rows, curves = {}, {}
+    for outage in outages:
+        hours = hours_carried(grid, outage)
+        curves[outage.label] = [float((hours >= point_h).mean()) for point_h in CURVE_H]
+        shortest = int(hours.argmin())
+        rows[outage.label] = {
+            "technology": outage.tech.name,
+            "one_unit": outage.one_unit,
+            "shortest_h": float(hours[shortest]),
+            "shortest_time": pd.Timestamp(grid.case.horizon.time[shortest]) if hours.min() < FOLLOWED_H else pd.NaT,
+            "median_h": float(np.median(hours)),
+            "lasts_24_h_fraction": float((hours >= 24).mean()),
+            "lasts_week_fraction": float((hours >= FOLLOWED_H).mean()),
+        }
+    survival = pd.DataFrame(curves, index=pd.Index(CURVE_H, name="hours")).rename_axis(columns="outage")
+    return table(rows, RIDE_THROUGH_COLUMNS, "outage"), survival
