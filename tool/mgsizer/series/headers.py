@@ -51,7 +51,10 @@ _NAMES = {
 }
 # fmt: on
 _ROLES = {
-    name: (role, rank) for role, ranks in _NAMES.items() for rank, names in enumerate(ranks) for name in names.split("|")
+    name: (role, rank)
+    for role, ranks in _NAMES.items()
+    for rank, names in enumerate(ranks)
+    for name in names.split("|")
 }
 _ROLES |= {name.replace(" ", ""): found for name, found in _ROLES.items() if len(name) > 4}
 TIME_ROLES = tuple(role for role in _NAMES if role not in QUANTITIES)
@@ -97,6 +100,11 @@ def unit_in(text: str, quantity: Quantity) -> Unit | None:
     words = _words(text)
     spellings = [*_BRACKETS.findall(text), *(" ".join(words[first:]) for first in range(len(words)))]
     return next(filter(None, map(quantity.find_unit, spellings)), None)
+
+
+def unit_beside(text: str, quantity: Quantity) -> Unit | None:
+    """The unit in a cell that holds nothing else, or holds it in brackets."""
+    return next(filter(None, map(quantity.find_unit, [text, *_BRACKETS.findall(text)])), None)
 
 
 def same_header(header: str, wanted: str) -> bool:

@@ -1,0 +1,203 @@
+"""Inputs that are allowed, but more likely a mistake than meant."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mgsizer.case.case import HOURS_PER_YEAR, Case
+from mgsizer.case.technology import STORES, Technology
+from mgsizer.case.timeseries import Floats, Series
+from mgsizer.case.values import folded
+from mgsizer.errors import Problem
+from mgsizer.series.dates import DAY, HOUR, as_minutes, duration, moment
+from mgsizer.series.quantities import LOADS
+
+# Lower heating values: the least and the most energy that a usual fuel has per unit.
+FUEL_KWH_PER_UNIT = {
+    spelling: energy_kwh
+    for spellings, energy_kwh in {
+        "l lt ltr litre litres liter liters": (5.5, 11.5),  # ethanol to heavy oil
+        "m3 nm3 sm3": (2.9, 26.5),  # hydrogen to propane
+        "kg": (3.0, 33.4),  # wood to hydrogen
+        "t tonne tonnes": (3000.0, 33_400.0),
+        "gal gallon gallons usgal": (21.0, 52.0),
+        "kwh": (0.9, 1.0),  # as billed, on the higher heating value, or on the lower
+        "mwh": (900.0, 1000.0),
+        "mj": (0.25, 1 / 3.6),
+        "gj": (250.0, 1000 / 3.6),
+        "mmbtu": (263.0, 293.1),
+        "therm therms": (26.3, 29.31),
+    }.items()
+    for spelling in spellings.split()
+}
+# What the unit nearly always means: diesel, natural gas, and diesel or LPG.
+USUAL_KWH_PER_UNIT = {(5.5, 11.5): 10.0, (2.9, 26.5): 10.0, (21.0, 52.0): 37.9}
+EFFICIENCY_RANGE = {"generator": (0.15, 0.62), "boiler": (0.5, 1.11)}  # condensing boilers pass 100 % on this basis
+_DAYLIGHT_W_M2 = 20.0
+
+
+def plausibility_warnings(case: Case) -> list[Problem]:
+    checks = (_sun_timing, _irradiance_unit, _temperature_unit, _wind_unit, _load_spikes, _horizon)
+    warnings = [warning for check in checks for warning in check(case)]
+    return warnings + [warning for tech in case.enabled() for warning in (*_fuel_curve(tech), *_free(tech))]
+
+
+def weather_warnings(case: Case) -> list[Problem]:
+    """Those that need no technologies, for a series that has just been imported."""
+    return [
+        warning for check in (_sun_timing, _irradiance_unit, _temperature_unit, _wind_unit) for warning in check(case)
+    ]
+
+
+def _sun_timing(case: Case) -> Iterator[Problem]:
+    series, site = case.series, case.site
+    ghi = series.ghi_w_m2
+    if len(series) * series.step_h < 24 or series.step_h > 3 or not ghi.any() or not _uses_sun(case):
+        return
+    shift_h = round(site.weather_shift_h / series.step_h) * series.step_h
+    hours = (as_minutes(series.time) % DAY / HOUR + series.step_h / 2 + shift_h) % 24
+    centre = np.sum(ghi * np.exp(2j * np.pi * hours / 24)) / ghi.sum()
+    peak_h = np.angle(centre) * 24 / (2 * np.pi) % 24
+    noon_h, slack_h = 12.0, 2.0  # clocks are often an hour or two ahead of the sun
+    if site.longitude_deg is not None and site.utc_offset_h is not None:
+        noon_h, slack_h = (12 + site.utc_offset_h - site.longitude_deg / 15) % 24, 0.9
+    late_h = (peak_h - noon_h + 12) % 24 - 12
+    # Even under the midnight sun, these hours get under a tenth of the light.
+    at_night = ghi[np.abs((hours - noon_h + 12) % 24 - 12) > 9].sum() / ghi.sum()
+    night_limit = 0.1 if abs(site.latitude_deg or 0) > 60 else 0.03
+    if abs(centre) > 0.2 and abs(late_h) > slack_h:
+        message = (
+            f"The sun peaks at about {_clock(peak_h)}, {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} noon"
+        )
+        message += " at the site" * (slack_h < 1) + ", and shines at night" * (at_night > 0.01)
+        remedy = (
+            "The weather may be in UTC and the load in local time. "
+            f"If so, set the weather shift to {(round(shift_h - late_h) + 12) % 24 - 12} h."
+        )
+        yield Problem(f"{message}.", remedy, "site.weather_shift_h")
+    elif at_night > night_limit:
+        message = f"The sun shines at night: {at_night:.0%} of the irradiance falls within 3 h of midnight."
+        yield Problem(message, "Check that the column holds irradiance, and that its rows match the times.")
+
+
+def _uses_sun(case: Case) -> bool:
+    return not case.technologies or any(not tech.output_column for tech in case.enabled("pv"))
+
+
+def _irradiance_unit(case: Case) -> Iterator[Problem]:
+    series = case.series
+    peak = series.ghi_w_m2.max()
+    remedy = "Name its unit in the header, such as Irradiance (kW/m²), (Wh/m²) or (kJ/m²)."
+    if not _uses_sun(case):
+        return
+    if 0 < peak < _DAYLIGHT_W_M2:
+        yield Problem(f"The irradiance never passes {peak:.3g} W/m²; it may be in kW/m² or MJ/m².", remedy)
+    elif peak > 1500:
+        yield Problem(f"The irradiance reaches {peak:,.0f} W/m², more than sunlight gives (about 1,100).", remedy)
+    elif 0 < peak < 450 and _is_year(series):
+        message = f"The irradiance never passes {peak:,.0f} W/m² in a year; it may be energy per step, or in Btu/h·ft²."
+        yield Problem(message, remedy)
+
+
+def _temperature_unit(case: Case) -> Iterator[Problem]:
+    temp_c = case.series.temp_c
+    if _uses_sun(case) and (temp_c.max() > 57 or (temp_c.mean() > 36 and _is_year(case.series))):
+        unit = "K" if temp_c.min() > 180 else "°F"
+        message = (
+            f"The temperature averages {temp_c.mean():.0f} °C and reaches {temp_c.max():.0f} °C; it may be in {unit}."
+        )
+        yield Problem(message, f"If so, head the column Temperature ({unit}).")
+
+
+def _wind_unit(case: Case) -> Iterator[Problem]:
+    wind = case.series.wind_m_s
+    used = not case.technologies or any(not tech.output_column for tech in case.enabled("wind"))
+    if wind is not None and used and (wind.max() > 60 or (wind.mean() > 13 and _is_year(case.series))):
+        message = f"The wind averages {wind.mean():.1f} m/s and reaches {wind.max():.0f} m/s; it may be in km/h."
+        yield Problem(message, "Name its unit in the header, such as Wind speed (km/h) or (knots).")
+
+
+def _load_spikes(case: Case) -> Iterator[Problem]:
+    """One wrong reading sets the size of the plant."""
+    for load in LOADS:
+        values: Floats = getattr(case.horizon, load.name)
+        if len(values) >= 168 and 0 < 5 * np.sort(values)[-4] < values.max():
+            when = moment(as_minutes(case.horizon.time)[values.argmax()])
+            message = f"The {load.in_words} is {values.max():,.1f} kW at {when}, over five times its usual peaks."
+            yield Problem(message, "The design must cover it, so check that it is real.")
+
+
+def _horizon(case: Case) -> Iterator[Problem]:
+    horizon = case.horizon
+    if not _is_year(horizon):
+        studied = duration(round(len(horizon) * horizon.step_h * HOUR))
+        message = f"Only {studied} are studied, standing in for a year (× {case.year_scale:,.1f})."
+        key = (
+            ""
+            if len(horizon) == len(case.series)
+            else "operation." + ("steps" if case.operation.steps else "first_step")
+        )
+        yield Problem(message, "Other seasons and their peaks are not seen: use a whole year before buying.", key)
+    if horizon.step_h > 1:
+        message = f"Steps of {horizon.step_h:g} h smooth away the peaks that set the sizes."
+        yield Problem(message, "Use steps of an hour or less.")
+
+
+def _fuel_curve(tech: Technology) -> Iterator[Problem]:
+    if tech.kind not in EFFICIENCY_RANGE:
+        return
+    key, fuel_per_kwh = f"{tech.name}.fuel_per_kwh", _full_load_fuel_per_kwh(tech)
+    if not fuel_per_kwh:
+        yield Problem(f"{tech.name} burns no fuel for what it makes.", "Enter its fuel per kWh.", key)
+        return
+    if not tech.fuel_price:
+        yield Problem(f"The fuel of {tech.name} is free.", "Enter its price, unless so.", f"{tech.name}.fuel_price")
+    if not (energy_kwh := FUEL_KWH_PER_UNIT.get(folded(tech.fuel_unit))):
+        return
+    usual_kwh = USUAL_KWH_PER_UNIT.get(energy_kwh)
+    poorest_kwh, richest_kwh = (usual_kwh, usual_kwh) if usual_kwh else energy_kwh
+    lowest, highest = EFFICIENCY_RANGE[tech.kind]
+    at_least, at_most = 1 / (fuel_per_kwh * richest_kwh), 1 / (fuel_per_kwh * poorest_kwh)
+    if at_least > highest or at_most < lowest:
+        efficiency, assumed_kwh = (at_least, richest_kwh) if at_least > highest else (at_most, poorest_kwh)
+        message = (
+            f"{tech.name} burns {fuel_per_kwh:.3g} {tech.fuel_unit}/kWh at full load: an efficiency of "
+            f"{efficiency:.0%} at {assumed_kwh:.4g} kWh/{tech.fuel_unit}, "
+            f"{'more than any real one' if at_least > highest else 'far below a real one'}."
+        )
+        yield Problem(message, "Check the fuel curve and its unit.", key)
+    elif tech.kind == "generator" and (total := at_least * (1 + tech.heat_recovery)) > 1.05:
+        message = f"With its recovered heat, {tech.name} gives {total:.0%} of the energy in its fuel."
+        yield Problem(message, "Check the heat recovery and the fuel curve.", f"{tech.name}.heat_recovery")
+
+
+def _full_load_fuel_per_kwh(tech: Technology) -> float:
+    if tech.kind == "boiler":
+        return tech.fuel_per_kwh
+    size_kw = tech.unit_kw or tech.max_kw or tech.existing_kw or tech.min_kw
+    per_unit = tech.fuel_no_load_per_h / size_kw if size_kw else 0.0
+    return tech.fuel_per_kwh + tech.fuel_no_load_per_kw_h + per_unit
+
+
+def _free(tech: Technology) -> Iterator[Problem]:
+    """Where the size is given, or nothing more can be built, the price shapes nothing."""
+    remedy = "Enter its CAPEX, or its existing and maximum size if it is already there."
+    if tech.kind in STORES:
+        can_grow = tech.max_kwh is None or tech.max_kwh > max(tech.min_kwh, tech.existing_kwh)
+        if can_grow and not (tech.capex_per_kwh or tech.fixed_om_per_kwh_year):
+            yield Problem(
+                f"Each kWh of {tech.name} is free, so its size means little.", remedy, f"{tech.name}.capex_per_kwh"
+            )
+        return
+    can_grow = tech.max_kw is None or tech.max_kw > max(tech.min_kw, tech.existing_kw)
+    if can_grow and not (tech.capex_per_kw or tech.fixed_om_per_kw_year):
+        yield Problem(f"Each kW of {tech.name} is free, so its size means little.", remedy, f"{tech.name}.capex_per_kw")
+
+
+def _is_year(series: Series) -> bool:
+    return len(series) * series.step_h >= HOURS_PER_YEAR - 7 * 24
+
+
+def _clock(hours: float) -> str:
+    minutes = round(hours * 6) * 10 % DAY
+    return f"{minutes // HOUR:02}:{minutes % HOUR:02}"
