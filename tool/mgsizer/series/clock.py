@@ -62,7 +62,7 @@ def _untimed(record: Record, options: ImportOptions, base: SeriesTable | None) -
         message = f"There are no times, and {count:,} rows are not a year of 15, 30 or 60 minute steps."
         remedy = source.origin.remedy("Fill a column Time", "--start YYYY-MM-DD --file-step MINUTES")
         raise source.origin.error(message, remedy, int(record.rows[0]))
-    source.dated = options.start is not None
+    source.timed, source.dated = False, options.start is not None
     text = f"There are no times, so the {count:,} rows were taken as steps of {duration(step)} from"
     if source.dated:
         source.notes.append(f"{text} {moment(start)}.")
@@ -80,7 +80,7 @@ def _step(record: Record, minutes: Integers) -> int:
     if not len(advances) or 4 * len(advances) < len(minutes) - 4:
         message = "Many rows share one time: the time of day is missing, or several meters are listed."
         raise _error(record, 1, message, "Give each row a date and time of its own, such as 2025-01-31 13:00.")
-    step = commonest(advances)
+    step = commonest(advances.astype(np.int64))
     if step > (LONGEST_STEP_IN_FILE if record.source.origin.file else DAY):
         message = f"The rows are {duration(step)} apart, too far to show the peaks and nights that size a microgrid."
         raise _error(record, 1, message, "Use steps of 15, 30 or 60 minutes.")

@@ -49,7 +49,8 @@ def read_tracks(
     paths: Sequence[Path], site: Site, options: ImportOptions, base: SeriesTable | None, outputs: Sequence[str] = ()
 ) -> list[Track]:
     """At most a year of each file. One InputError has the faults of them all."""
-    tracks, problems = [], []
+    tracks: list[Track] = []
+    problems: list[Problem] = []
     unplaced = dict.fromkeys(options.columns, 0)
     for path in paths:
         faults: list[Problem] = []

@@ -22,7 +22,7 @@ def one_year(track: Track, options: ImportOptions, preferred_year: int | None) -
     if options.year and track.source.dated and options.year not in years:
         message = f"It runs from {moment(track.start)} to {moment(track.start + track.span)}, outside {options.year}."
         raise track.source.origin.error(message, "Leave out --year, or choose another.")
-    if options.year in years and track.span > LEAP_YEAR:
+    if options.year and options.year in years and track.span > LEAP_YEAR:
         windows = [_calendar_year(track, options.year)]
     elif track.span > YEAR and track.span != LEAP_YEAR:
         ordered = sorted(years, key=lambda year: year != preferred_year)

@@ -3,9 +3,11 @@
 import argparse
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from pathlib import Path
 from typing import Literal
 
 COLUMN_WORDS = ("electric", "cooling", "heat", "irradiance", "temperature", "wind")
@@ -32,6 +34,15 @@ class ImportOptions:
     missing: tuple[float, ...] = ()
     max_gap_h: float | None = None
     partial: Literal["repeat", "trim"] | None = None
+
+
+def backup_path(book: Path, count: int = 1) -> Path:
+    """Where an import keeps the workbook as it was: Hotel (before import).xlsx, then Hotel (before import 2).xlsx."""
+    return book.with_name(f"{book.stem} (before import{f' {count}' * (count > 1)}){book.suffix}")
+
+
+def is_backup(path: Path) -> bool:
+    return re.search(r" \(before import( \d+)?\)$", path.stem) is not None
 
 
 def add_import_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,6 +11,7 @@ from mgsizer.case.values import folded
 from mgsizer.errors import Problem
 from mgsizer.series.dates import DAY, HOUR, as_minutes, duration, moment
 from mgsizer.series.quantities import LOADS
+from mgsizer.series.sun import hours_after, peak_hour, solar_noon_h
 
 # Lower heating values: the least and the most energy that a usual fuel has per unit.
 FUEL_KWH_PER_UNIT = {
@@ -56,23 +57,22 @@ def _sun_timing(case: Case) -> Iterator[Problem]:
         return
     shift_h = round(site.weather_shift_h / series.step_h) * series.step_h
     hours = (as_minutes(series.time) % DAY / HOUR + series.step_h / 2 + shift_h) % 24
-    centre = np.sum(ghi * np.exp(2j * np.pi * hours / 24)) / ghi.sum()
-    peak_h = np.angle(centre) * 24 / (2 * np.pi) % 24
     noon_h, slack_h = 12.0, 2.0  # clocks are often an hour or two ahead of the sun
     if site.longitude_deg is not None and site.utc_offset_h is not None:
-        noon_h, slack_h = (12 + site.utc_offset_h - site.longitude_deg / 15) % 24, 0.9
-    late_h = (peak_h - noon_h + 12) % 24 - 12
+        noon_h, slack_h = solar_noon_h(site.longitude_deg, site.utc_offset_h), 0.9
+    peak_h = peak_hour(hours, ghi)
+    late_h = 0.0 if peak_h is None else hours_after(peak_h, noon_h)
     # Even under the midnight sun, these hours get under a tenth of the light.
     at_night = ghi[np.abs((hours - noon_h + 12) % 24 - 12) > 9].sum() / ghi.sum()
     night_limit = 0.1 if abs(site.latitude_deg or 0) > 60 else 0.03
-    if abs(centre) > 0.2 and abs(late_h) > slack_h:
+    if peak_h is not None and abs(late_h) > slack_h:
         message = (
             f"The sun peaks at about {_clock(peak_h)}, {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} noon"
         )
         message += " at the site" * (slack_h < 1) + ", and shines at night" * (at_night > 0.01)
         remedy = (
             "The weather may be in UTC and the load in local time. "
-            f"If so, set the weather shift to {(round(shift_h - late_h) + 12) % 24 - 12} h."
+            f"If so, set the weather shift to {round(hours_after(shift_h, late_h))} h."
         )
         yield Problem(f"{message}.", remedy, "site.weather_shift_h")
     elif at_night > night_limit:

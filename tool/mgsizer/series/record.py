@@ -64,6 +64,7 @@ class Provenance:
     longitude_deg: float | None = None
     wind_height_m: float | None = None
     dated: bool = True  # False where the year is ours
+    timed: bool = True  # False where the times of day are ours too
     unused: str = ""  # headers of the columns of numbers that were not recognised
     notes: list[str] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)

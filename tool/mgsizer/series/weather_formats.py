@@ -13,6 +13,7 @@ from mgsizer.series.number_columns import without_codes
 from mgsizer.series.preamble import NSRDB_WIND_HEIGHT_M, refuse_tilted
 from mgsizer.series.quantities import IRRADIANCE, TEMPERATURE, WIND
 from mgsizer.series.record import Origin, Provenance, Reading, Record
+from mgsizer.series.sun import hours_after, peak_hour, solar_noon_h
 
 _PVLIB_NAMES = {IRRADIANCE.name: "ghi", TEMPERATURE.name: "temp_air", WIND.name: "wind_speed"}
 _EPW_CODES = {IRRADIANCE.name: (9999.0,), TEMPERATURE.name: (99.9,), WIND.name: (999.0,)}
@@ -56,8 +57,10 @@ def _reader_for(top: str) -> Callable[[Any, str, Origin], Record] | None:
 def _epw(iotools: Any, text: str, origin: Origin) -> Record:
     data, meta = iotools.read_epw(io.StringIO(text))
     source = _source(origin, "EPW", meta, meta["TZ"], meta["TZ"])
-    if meta["data_type"] == "ECMWF/ERA":  # PVGIS names the local zone but leaves the hours in UTC
-        source.format, source.clock_offset_h = "EPW from PVGIS", 0.0
+    if meta["data_type"] == "ECMWF/ERA":  # PVGIS names the local zone, but may leave the hours in UTC
+        peak_h = peak_hour(data["hour"].to_numpy(float) - 0.8, data["ghi"].to_numpy(float)) or 12.0
+        miss_h = {zone: abs(hours_after(peak_h, solar_noon_h(meta["longitude"], zone))) for zone in (meta["TZ"], 0.0)}
+        source.format, source.clock_offset_h = "EPW from PVGIS", min(miss_h, key=miss_h.__getitem__)
     record = _record(source, data, 8, _EPW_CODES)
     assert record.stamps is not None
     per_hour = int(np.median(np.unique(record.stamps, return_counts=True)[1]))
@@ -121,7 +124,9 @@ def _source(origin: Origin, name: str, meta: Mapping[str, Any], clock_h: float, 
     latitude_deg, longitude_deg = float(meta["latitude"]), float(meta["longitude"])
     if not (abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180 and abs(clock_h) <= 14 and abs(local_h or 0) <= 14):
         raise ValueError("no place on earth")
-    return Provenance(origin, name, clock_h, local_h, latitude_deg, longitude_deg, wind_height_m=10.0)
+    source = Provenance(origin, name, clock_offset_h=clock_h, local_offset_h=local_h, wind_height_m=10.0)
+    source.latitude_deg, source.longitude_deg = latitude_deg, longitude_deg
+    return source
 
 
 def _record(source: Provenance, data: Any, first_row: int, codes: Mapping[str, tuple] | None = None) -> Record:
