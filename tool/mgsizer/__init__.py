@@ -1,3 +1,59 @@
-"""Size an off-grid microgrid at least net present cost."""
+"""Size an off-grid microgrid at least net present cost.
+
+`read` gives a case and `solve` a result. Importing the package loads nothing heavy.
+"""
+
+from __future__ import annotations
+
+import warnings
+from typing import TYPE_CHECKING
+
+from mgsizer.errors import InputError, MgsizerError
+
+if TYPE_CHECKING:
+    import threading
+    from collections.abc import Callable, Mapping
+    from pathlib import Path
+
+    from mgsizer.case.case import Case
+    from mgsizer.result import Result
+    from mgsizer.solution import Progress
 
 __version__ = "0.1.0"
+__all__ = ["InputError", "InputWarning", "MgsizerError", "read", "solve"]
+
+
+class InputWarning(UserWarning):
+    """An input that is allowed but looks like a mistake."""
+
+
+def read(path: str | Path, *, series: str | Path | None = None, overrides: Mapping[str, object] | None = None) -> Case:
+    """The case in a workbook. `series` and `overrides` act as --series and --set do.
+
+    Raises InputError with every fault in the input, and warns of implausible input with InputWarning.
+    """
+    from mgsizer.workbook.reader import read_workbook
+
+    inputs = read_workbook(path, series_file=series, overrides=overrides)
+    for problem in inputs.warnings:
+        warnings.warn(str(problem), InputWarning, stacklevel=2)
+    return inputs.case
+
+
+def solve(
+    case: Case,
+    *,
+    overrides: Mapping[str, object] | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    threads: int | None = None,
+) -> Result:
+    """The audited result of a case, changed by `overrides`. No file is written.
+
+    Look at `status`: an infeasible case is a result too. Ctrl-C, or setting `cancel`, gives the best design so far.
+    """
+    from mgsizer.case.keys import apply_overrides
+    from mgsizer.pipeline import solve_and_analyse
+
+    checked = apply_overrides(case, overrides or {})  # also validates a case that was built by hand
+    return solve_and_analyse(checked, on_progress=on_progress, cancel=cancel, threads=threads)

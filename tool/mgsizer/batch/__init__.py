@@ -1,0 +1,1 @@
+"""Many solves at once, on this machine or on a Dask cluster."""

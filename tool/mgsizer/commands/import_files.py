@@ -1,0 +1,14 @@
+"""`mgsizer import`."""
+
+from argparse import Namespace
+
+from mgsizer.commands.console import warn
+from mgsizer.commands.reply import Reply
+from mgsizer.series.options import options_from_arguments
+from mgsizer.series_import import import_series
+
+
+def run(arguments: Namespace) -> Reply:
+    summary = import_series(arguments.book, arguments.files, options_from_arguments(arguments))
+    warn(summary.warnings)
+    return Reply("\n".join(summary.lines))

@@ -1,0 +1,181 @@
+"""One workbook from start to end: read, solve, analyse, write."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import importlib
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mgsizer import __version__
+from mgsizer.case.case import Case
+from mgsizer.case.keys import fingerprint
+from mgsizer.errors import InputError, MgsizerError, Problem
+from mgsizer.outcome import Outcome
+from mgsizer.solution import Progress, Solution
+from mgsizer.solvers.solve import solve_case
+from mgsizer.workbook.reader import Inputs, read_workbook
+from mgsizer.workbook.writer import Snapshot, Written, snapshot, write_results
+
+if TYPE_CHECKING:
+    from mgsizer.report.description import Sheet
+    from mgsizer.result import Result
+
+OnProgress = Callable[[Progress], None]
+
+
+@dataclass(frozen=True)
+class Solved:
+    inputs: Inputs
+    result: Result
+    outcome: Outcome
+    written: Written | None  # None if it was cancelled before there was a design
+
+
+def solve_workbook(
+    path: str | Path,
+    *,
+    out: str | Path | None = None,
+    series_file: str | Path | None = None,
+    overrides: Mapping[str, str] | None = None,
+    on_read: Callable[[Inputs], None] | None = None,
+    on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+    threads: int | None = None,
+) -> Solved:
+    """Writes the results into the workbook, or into a copy at `out`. Bad input raises InputError and changes nothing."""
+    check_output(out, series_file)
+    before = snapshot(path)
+    inputs = read_workbook(path, series_file=series_file, overrides=overrides)
+    if on_read:
+        on_read(inputs)
+    return solve_and_write(before, inputs, out=out, on_progress=on_progress, cancel=cancel, threads=threads)
+
+
+def solve_and_write(
+    before: Snapshot,
+    inputs: Inputs,
+    *,
+    out: str | Path | None = None,
+    on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+    threads: int | None = None,
+) -> Solved:
+    result, sheets = solve_inputs(inputs, on_progress=on_progress, cancel=cancel, threads=threads)
+    outcome = outcome_of(inputs, result)
+    if outcome.cancelled and outcome.objective is None:
+        return Solved(inputs, result, outcome, None)
+    _announce("Writing the results", result.solution, on_progress)
+    written = write_results(before, sheets, out=out, fingerprint=outcome.fingerprint, record=outcome.record)
+    return Solved(inputs, result, outcome, written)
+
+
+def solve_inputs(
+    inputs: Inputs,
+    *,
+    on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+    threads: int | None = None,
+) -> tuple[Result, list[Sheet]]:
+    """The audited result and its sheets, for whatever writes them."""
+    loading = threading.Thread(target=_load_reporting)
+    loading.start()
+    try:
+        solution, baseline = _solve(inputs.case, on_progress, cancel, threads)
+    finally:
+        loading.join()
+    from mgsizer.report.sheets import RunInfo, result_sheets
+    from mgsizer.result import analyse
+
+    result = analyse(inputs.case, solution, baseline)
+    run = RunInfo(
+        when=datetime.now(),
+        workbook=Path(inputs.path).name,
+        series_file=Path(inputs.series_file).name if inputs.series_file else None,
+        overrides=inputs.overrides,
+        fingerprint=fingerprint(inputs.case),
+        version=__version__,
+        warnings=inputs.warnings,
+    )
+    return result, result_sheets(result, run)
+
+
+def solve_and_analyse(
+    case: Case,
+    *,
+    on_progress: OnProgress | None = None,
+    cancel: threading.Event | None = None,
+    threads: int | None = None,
+) -> Result:
+    from mgsizer.result import analyse
+
+    return analyse(case, *_solve(case, on_progress, cancel, threads))
+
+
+def outcome_of(inputs: Inputs, result: Result) -> Outcome:
+    """With the warnings about the inputs as well as those about the design."""
+    outcome = Outcome.of(result, fingerprint(inputs.case))
+    return dataclasses.replace(outcome, warnings=_distinct([*inputs.warnings, *outcome.warnings]))
+
+
+def check_output(out: str | Path | None, series_file: str | Path | None) -> None:
+    """Refuses before the solve what would go wrong after it."""
+    if out is None:
+        return
+    if Path(out).is_dir():
+        raise InputError([Problem(f"--out names a folder, {out}.", "Give a file, such as result.xlsx.")])
+    if series_file is not None and Path(out).resolve() == Path(series_file).resolve():
+        raise InputError([Problem(f"--out would overwrite the series file {out}.", "Choose another name.")])
+
+
+def _solve(
+    case: Case, on_progress: OnProgress | None, cancel: threading.Event | None, threads: int | None
+) -> tuple[Solution, Solution | None]:
+    solution = solve_case(case, on_progress=on_progress, cancel=cancel, threads=threads)
+    baseline = None
+    if solution.design and case.project.compare_generators_only:
+        try:
+            baseline = _solve_generators_only(case, solution, on_progress, cancel, threads)
+        except MgsizerError as failure:  # the design itself is worth keeping
+            warning = Problem(f"There is no comparison with generators only. {failure}")
+            solution = dataclasses.replace(solution, warnings=(*solution.warnings, warning))
+    if solution.design:
+        _announce("Auditing the design", solution, on_progress)
+    return solution, baseline
+
+
+def _solve_generators_only(
+    case: Case, main: Solution, on_progress: OnProgress | None, cancel: threading.Event | None, threads: int | None
+) -> Solution:
+    from mgsizer.analysis.baseline import generators_only
+
+    if main.stop_reason == "cancelled" or (cancel and cancel.is_set()):
+        raise MgsizerError("The run was stopped first.")
+
+    def relay(progress: Progress) -> None:
+        if on_progress:
+            stage = f"Generators only: {progress.stage}"
+            on_progress(dataclasses.replace(progress, stage=stage, seconds=main.seconds + progress.seconds))
+
+    return solve_case(generators_only(case), on_progress=relay, cancel=cancel, threads=threads)
+
+
+def _announce(stage: str, solution: Solution, on_progress: OnProgress | None) -> None:
+    if on_progress:
+        on_progress(Progress(stage, solution.seconds, solution.objective, solution.lower_bound))
+
+
+def _load_reporting() -> None:
+    """While the solver's process works, this one has time for its slow imports."""
+    with contextlib.suppress(ImportError):  # raised again where they are needed
+        for module in ("mgsizer.result", "mgsizer.report.sheets"):
+            importlib.import_module(module)
+
+
+def _distinct(problems: Iterable[object]) -> list[str]:
+    return list(dict.fromkeys(map(str, problems)))

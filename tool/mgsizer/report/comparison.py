@@ -1,0 +1,231 @@
+"""Several solves side by side: the table and the charts of a batch, which a study's sheets build on."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+
+from mgsizer import __version__
+from mgsizer.outcome import Outcome
+from mgsizer.report import layout
+from mgsizer.report.description import Area, Chart, ChartSeries, Sheet
+from mgsizer.report.layout import PALETTE, WHOLE, Column, Table
+
+NOTE_SPAN = 9
+CHART_WIDTH_PX, CHART_HEIGHT_PX = 620, 320
+_CHART_GAP_PX = 12
+_MAX_CHART_HEIGHT_PX = 2400
+_MAX_MESSAGE_LINES, _MAX_FAILURE_NOTES = 4, 10
+_STATUS_STYLES = {"optimal": layout.GOOD, "feasible": layout.CAUTION, "not_run": layout.CAUTION}
+
+Row = tuple[str, Outcome]
+
+
+@dataclass(frozen=True)
+class RunTable:
+    """A table with a row for each solve. Columns go by key; those of sizes by (technology, "kw" or "kwh")."""
+
+    table: Table
+    keys: tuple[object, ...]
+    outcomes: Sequence[Outcome]
+    money: str
+
+    def body(self, key: object) -> Area:
+        return self.table.body(self.keys.index(key))
+
+    def series(self, key: object, color: str, *, dashed: bool = False) -> ChartSeries:
+        return self.table.series(self.keys.index(key), color, dashed=dashed)
+
+    def size_series(self, unit: str) -> tuple[ChartSeries, ...]:
+        """A technology has the same colour in kW and in kWh."""
+        sizes = [key for key in self.keys if isinstance(key, tuple)]
+        names = list(dict.fromkeys(name for name, _ in sizes))
+        return tuple(self.series(key, PALETTE[names.index(key[0]) % len(PALETTE)]) for key in sizes if key[1] == unit)
+
+
+def batch_sheets(outcomes: Mapping[str, Outcome], subtitle: str) -> list[Sheet]:
+    rows = list(outcomes.items())
+    sheet = layout.titled_sheet("Comparison", "Comparison of workbooks", subtitle)
+    runs = add_runs(sheet, rows, "Workbook")
+    add_charts(sheet, add_failures(sheet, runs.table.end_row + 1, rows), bar_charts(runs))
+    return [sheet]
+
+
+def provenance(when: datetime, series_file: str | Path | None, overrides: Mapping[str, object]) -> str:
+    parts = [f"Run on {when:%Y-%m-%d %H:%M} by mgsizer {__version__}"]
+    if series_file:
+        parts.append(f"series from {Path(series_file).name}")
+    if overrides:
+        parts.append(f"with {changes_text(overrides)}")
+    return "; ".join(parts)
+
+
+def changes_text(overrides: Mapping[str, object]) -> str:
+    return ", ".join(f"{key} = {'blank' if value == '' else value}" for key, value in overrides.items())
+
+
+def add_runs(
+    sheet: Sheet,
+    rows: Sequence[Row],
+    name_header: str,
+    *,
+    before: Mapping[str, Column] | None = None,
+    after_gap: Mapping[str, Column] | None = None,
+    last: Mapping[str, Column] | None = None,
+) -> RunTable:
+    """The tally and the table of a titled sheet. The extra columns go after the name, the gap and the sizes."""
+    names, outcomes = [name for name, _ in rows], [outcome for _, outcome in rows]
+    money = money_of(outcomes)
+    columns: dict[object, Column] = {"name": Column(name_header, names, width=layout.text_width(names), wrap=True)}
+    parts: list[Mapping] = [
+        before or {},
+        _verdict_columns(outcomes, money),
+        after_gap or {},
+        _figure_columns(outcomes, money),
+        _size_columns(outcomes),
+        last or {},
+        _text_columns(outcomes),
+    ]
+    for part in parts:
+        columns.update(part)
+    table = layout.add_table(sheet, 5, list(columns.values()))
+    counts = Counter(outcome.status_text for outcome in outcomes)
+    tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+    style = layout.GOOD if set(counts) == {"optimal"} else layout.CAUTION
+    layout.put(sheet, 3, 0, f"{tally}. Optimal means proven to be within the target gap.", style, NOTE_SPAN)
+    sheet.heights_pt[4] = 8
+    return RunTable(table, tuple(columns), outcomes, money)
+
+
+def add_failures(sheet: Sheet, row: int, rows: Sequence[Row]) -> int:
+    """The first few reasons again, since the last column is out of view. Returns the next free row."""
+    failed = [(name, outcome) for name, outcome in rows if outcome.exit_code and outcome.status != "not_run"]
+    notes = [f"{name}: {_shortened(outcome.message)}" for name, outcome in failed[:_MAX_FAILURE_NOTES]]
+    return layout.add_notes(sheet, row, notes, NOTE_SPAN, layout.BAD) + bool(notes)
+
+
+def bar_charts(runs: RunTable) -> list[Chart]:
+    height_px = min(_MAX_CHART_HEIGHT_PX, max(220, 130 + 24 * runs.table.rows))
+    blank = replace(blank_chart(runs.body("name")), kind="bar", stacked=True, height_px=height_px)
+    costs = (runs.series("capex", PALETTE[0]), runs.series("later", PALETTE[4]))
+    return [replace(blank, title=f"Net present cost ({runs.money})", series=costs), *design_charts(runs, blank)]
+
+
+def design_charts(runs: RunTable, like: Chart) -> list[Chart]:
+    """CO₂ and sizes, drawn as `like` is."""
+    power, energy = runs.size_series("kw"), runs.size_series("kwh")
+    return [
+        replace(like, title="CO₂ (t/year)", series=(runs.series("co2", PALETTE[6]),)),
+        replace(like, title=_size_title("Size (kW)", power, runs, "kw"), series=power),
+        replace(like, title=_size_title("Storage capacity (kWh)", energy, runs, "kwh"), series=energy),
+    ]
+
+
+def blank_chart(categories: Area) -> Chart:
+    return Chart("column", "", categories, (), row=0, column=0, width_px=CHART_WIDTH_PX, height_px=CHART_HEIGHT_PX)
+
+
+def add_charts(sheet: Sheet, row: int, charts: Sequence[Chart]) -> int:
+    """Two abreast, leaving out those with nothing to show. Returns the next free row."""
+    shown = [chart for chart in charts if any(any(sheet.values(series.values)) for series in chart.series)]
+    for first in range(0, len(shown), 2):
+        pair = shown[first : first + 2]
+        for side, chart in enumerate(pair):
+            column, left_px = _cell_at(sheet, side * (CHART_WIDTH_PX + _CHART_GAP_PX))
+            sheet.charts.append(replace(chart, row=row, column=column, left_px=left_px))
+        row += layout.rows_for(max(chart.height_px for chart in pair)) + 1
+    return row
+
+
+def money_of(outcomes: Sequence[Outcome]) -> str:
+    currencies = {outcome.currency for outcome in outcomes if outcome.objective is not None}
+    return "own currency" if len(currencies) > 1 else next(iter(currencies), "$")
+
+
+def figure_column(
+    header: str, outcomes: Sequence[Outcome], figure: Callable[[Outcome], float | None], number_format: str = WHOLE
+) -> Column:
+    """Empty where there is no design."""
+    values = [None if outcome.objective is None else figure(outcome) for outcome in outcomes]
+    digits = max((len(f"{value:,.0f}") for value in values if value is not None), default=0)
+    return Column(header, values, number_format, width=max(11, digits + 4, max(map(len, header.split())) + 4))
+
+
+def _verdict_columns(outcomes: Sequence[Outcome], money: str) -> dict[str, Column]:
+    styles = [_STATUS_STYLES.get(outcome.status, layout.BAD) for outcome in outcomes]
+    paints = {row: {"color": style.color, "fill": style.fill} for row, style in enumerate(styles)}
+    statuses = [outcome.status_text for outcome in outcomes]
+    columns = {"status": Column("Status", statuses, width=layout.text_width(statuses, 11), row_styles=paints)}
+    if len({outcome.currency for outcome in outcomes if outcome.objective is not None}) > 1:
+        columns["currency"] = Column("Currency", [outcome.currency for outcome in outcomes])
+    return columns | {
+        "npc": figure_column(f"Net present cost\n{money}", outcomes, lambda outcome: outcome.objective),
+        "bound": figure_column(f"Lower bound\n{money}", outcomes, lambda outcome: outcome.lower_bound),
+        "gap": replace(figure_column("Gap", outcomes, lambda outcome: outcome.gap, "0.00%"), width=9),
+    }
+
+
+def _figure_columns(outcomes: Sequence[Outcome], money: str) -> dict[str, Column]:
+    def later(outcome: Outcome) -> float:
+        return (outcome.objective or 0) - (outcome.capex or 0)
+
+    columns = {
+        "capex": figure_column(f"CAPEX\n{money}", outcomes, lambda outcome: outcome.capex),
+        "later": figure_column(f"Later costs, discounted\n{money}", outcomes, later),
+        "opex": figure_column(f"OPEX\n{money}/year", outcomes, lambda outcome: outcome.opex_per_year),
+        "energy": figure_column(
+            f"Cost of energy\n{money}/kWh", outcomes, lambda outcome: outcome.cost_of_energy_per_kwh, "#,##0.000"
+        ),
+        "co2": figure_column("CO₂\nt/year", outcomes, lambda outcome: outcome.co2_t_per_year, layout.ONE_DECIMAL),
+        "renewable": figure_column(
+            "Renewable share", outcomes, lambda outcome: outcome.renewable_fraction, layout.PERCENT
+        ),
+    }
+    if any(outcome.unserved_kwh_per_year for outcome in outcomes):
+        unserved = figure_column("Unserved load\nkWh/year", outcomes, lambda outcome: outcome.unserved_kwh_per_year)
+        paint = {"color": layout.BAD.color, "fill": layout.BAD.fill}
+        paints = {row: paint for row, kwh in enumerate(unserved.values) if kwh}
+        columns = {"unserved": replace(unserved, row_styles=paints), **columns}
+    return columns
+
+
+def _size_columns(outcomes: Sequence[Outcome]) -> dict[tuple[str, str], Column]:
+    """Of the technologies that any design builds."""
+    columns = {}
+    for name in dict.fromkeys(name for outcome in outcomes for name in outcome.sizes):
+        for unit, symbol in (("kw", "kW"), ("kwh", "kWh")):
+            sizes = [outcome.sizes.get(name, {}).get(unit) for outcome in outcomes]
+            if any(sizes):
+                width = layout.text_width(name.split(), 10, 20)
+                columns[name, unit] = Column(f"{name}\n{symbol}", sizes, layout.ONE_DECIMAL, width=width)
+    return columns
+
+
+def _text_columns(outcomes: Sequence[Outcome]) -> dict[str, Column]:
+    counts = [len(outcome.warnings) if outcome.objective is not None else None for outcome in outcomes]
+    columns = {"warnings": Column("Warnings", counts, WHOLE, width=11)}
+    if any(messages := [_shortened(outcome.message) for outcome in outcomes]):
+        columns["message"] = Column("Message", messages, width=80, wrap=True)
+    return columns
+
+
+def _shortened(message: str) -> str:
+    lines = message.splitlines()
+    if len(lines) <= _MAX_MESSAGE_LINES + 1:
+        return message
+    rest = f"{len(lines) - _MAX_MESSAGE_LINES} more: check or solve this case by itself to see them all."
+    return "\n".join([*lines[:_MAX_MESSAGE_LINES], rest])
+
+
+def _size_title(title: str, series: Sequence[ChartSeries], runs: RunTable, unit: str) -> str:
+    """A single series has no legend, so the title names it."""
+    names = [key[0] for key in runs.keys if isinstance(key, tuple) and key[1] == unit]
+    return f"{title} of {names[0]}" if len(series) == 1 else title
+
+
+def _cell_at(sheet: Sheet, left_px: int) -> tuple[int, int]:
+    column = 0
+    while left_px >= (width_px := layout.width_px(sheet, column, 1)):
+        left_px, column = left_px - width_px, column + 1
+    return column, left_px

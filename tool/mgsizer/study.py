@@ -1,0 +1,141 @@
+"""Running a workbook's scenarios and sweeps, and carrying on where an earlier run stopped."""
+
+import contextlib
+import dataclasses
+import functools
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from mgsizer.batch.jobs import CaseJob
+from mgsizer.batch.runner import RunJob, RunOptions, Task, run_tasks
+from mgsizer.case.case import Case
+from mgsizer.case.keys import apply_overrides, fingerprint
+from mgsizer.case.study_plan import Run
+from mgsizer.errors import InputError, Problem
+from mgsizer.outcome import EXIT_CODES, Outcome, shared_exit_code
+from mgsizer.pipeline import check_output
+from mgsizer.report.comparison import provenance
+from mgsizer.report.description import Sheet
+from mgsizer.report.study import study_sheets
+from mgsizer.solution import Progress
+from mgsizer.workbook.reader import Inputs, read_workbook
+from mgsizer.workbook.writer import Written, snapshot, stored_record, write_results
+
+GROUP = "study"
+
+
+@dataclass(frozen=True)
+class Study:
+    inputs: Inputs
+    runs: list[Run]
+    outcomes: Mapping[str, Outcome]  # by the run's name
+
+    @property
+    def exit_code(self) -> int:
+        """An infeasible run is an answer, unless all are."""
+        codes = [1 if outcome.cancelled else outcome.exit_code for outcome in self.outcomes.values()]
+        return shared_exit_code([code for code in codes if code != EXIT_CODES["infeasible"]] or codes)
+
+    def sheets(self) -> list[Sheet]:
+        subtitle = provenance(datetime.now(), self.inputs.series_file, self.inputs.overrides)
+        return study_sheets(self.inputs.case, self.runs, self.outcomes, subtitle)
+
+
+def study_workbook(
+    path: Path,
+    options: RunOptions | None = None,
+    *,
+    out: Path | None = None,
+    series_file: Path | None = None,
+    overrides: Mapping[str, str] | None = None,
+    on_read: Callable[[Inputs], None] = lambda inputs: None,
+) -> tuple[Study, Written | None]:
+    """Writes the comparison into the workbook, or into a copy at `out`; nothing, if it was stopped before any run ended."""
+    check_output(out, series_file)
+    before = snapshot(path)
+    inputs = read_workbook(path, series_file=series_file, overrides=overrides)
+    on_read(inputs)
+    target = out or path
+    journal = _journal_of(target)
+    study = solve_study(inputs, options or RunOptions(), _records(target), journal)
+    if all(outcome.status == "not_run" for outcome in study.outcomes.values()):
+        return study, None
+    record = "\n".join(dict.fromkeys(outcome.record for outcome in study.outcomes.values()))
+    written = write_results(
+        before, study.sheets(), out=out, group=GROUP, fingerprint=fingerprint(inputs.case), record=record
+    )
+    if written.path == target and not study.exit_code:  # the workbook now holds all that the journal did
+        with contextlib.suppress(OSError):
+            journal.unlink()
+    return study, written
+
+
+def run_study(
+    inputs: Inputs,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    journal: Path | None = None,
+) -> list[Sheet]:
+    """The comparison's sheets, for whatever writes them. Runs found in `journal` are not solved again."""
+    options = RunOptions(on_progress=on_progress or (lambda progress: None), cancel=cancel or threading.Event())
+    return solve_study(inputs, options, _records(Path(inputs.path)), journal).sheets()
+
+
+def solve_study(inputs: Inputs, options: RunOptions, records: Iterable[str] = (), journal: Path | None = None) -> Study:
+    """Runs with the same inputs are solved once. Each is added to `journal` as it ends, so that a kill loses none."""
+    if not inputs.plan:
+        remedy = "Add a scenario or a sweep there, or ask for the price of reliability."
+        raise InputError([Problem("No study is set up.", remedy, sheet=inputs.plan.sheet or "Scenarios")])
+    runs = inputs.plan.runs(inputs.case)
+    cases = {run.name: _case_of(run, inputs.case) for run in runs}
+    prints = {name: fingerprint(case) for name, case in cases.items()}
+    earlier = [] if options.force else map(Outcome.from_record, [*records, *_journal_lines(journal)])
+    known = {outcome.fingerprint: outcome for outcome in earlier if outcome}
+    first_names = {mark: name for name, mark in reversed(prints.items())}
+    unsolved = [name for name, mark in prints.items() if mark not in known and first_names[mark] == name]
+
+    def finished(name: str, outcome: Outcome) -> None:
+        known[prints[name]] = outcome
+        _append(journal, outcome.record)
+        options.on_finished(name, outcome)
+
+    tasks = [Task(name, functools.partial(_solve, cases[name])) for name in unsolved]
+    run_tasks(tasks, dataclasses.replace(options, on_finished=finished))
+    return Study(inputs, runs, {name: known[mark] for name, mark in prints.items()})
+
+
+def _case_of(run: Run, base: Case) -> Case:
+    case = apply_overrides(base, run.overrides)
+    # A comparison has no use for that second solve.
+    return dataclasses.replace(case, project=dataclasses.replace(case.project, compare_generators_only=False))
+
+
+def _solve(case: Case, run_job: RunJob) -> Outcome:
+    return run_job(CaseJob(case)).outcome
+
+
+def _records(workbook: Path) -> list[str]:
+    return (stored_record(workbook, GROUP) or "").splitlines()
+
+
+def _journal_of(workbook: Path) -> Path:
+    return workbook.with_name(f".{workbook.name}.study")
+
+
+def _journal_lines(journal: Path | None) -> list[str]:
+    try:
+        return journal.read_text(encoding="utf-8", errors="replace").splitlines() if journal else []
+    except OSError:
+        return []
+
+
+def _append(journal: Path | None, record: str) -> None:
+    if journal and record:
+        with contextlib.suppress(OSError):  # without a journal the study still runs
+            journal.parent.mkdir(parents=True, exist_ok=True)
+            with journal.open("a", encoding="utf-8") as file:
+                file.write(f"\n{record}")  # on a line of its own even if the last was cut short
