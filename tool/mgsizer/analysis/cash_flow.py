@@ -29,7 +29,8 @@ def plant_cash_flow(grid: Microgrid, tech: Technology, plant: Plant) -> dict[str
     """One technology's payments in years 0 to N, by item. Salvage is negative."""
     project = grid.case.project
     years = np.arange(project.lifetime_years + 1.0)
-    flows = {item: cost * (years > 0) for item, cost in costs.opex_per_year(grid, tech, plant).items()}
+    opex = costs.opex_per_year(grid, tech, plant)
+    flows: dict[str, Floats] = {item: np.where(years > 0, cost, 0.0) for item, cost in opex.items()}
     flows["fuel"] = flows["fuel"] * (1.0 + project.fuel_escalation) ** (years - 1)
     flows["capex"] = costs.capex(grid, tech, plant) * (years == 0)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -82,8 +81,9 @@ def audit(case: Case, solution: Solution) -> list[Check]:
     if not complete.passed:
         return [complete]
     grid = Microgrid(case, solution.design)
-    bound = ("bound", "The bound is below the cost, and the status is earned", partial(yearly.bound, solution=solution))
-    return [complete, *(_check(grid, family, text, rules(grid)) for family, text, rules in (*FAMILIES, bound))]
+    checks = [_check(grid, family, description, rules(grid)) for family, description, rules in FAMILIES]
+    claims = "The bound does not exceed the cost, and optimal means within the target gap"
+    return [complete, *checks, _check(grid, "bound", claims, yearly.bound(grid, solution))]
 
 
 def require_audit(case: Case, solution: Solution) -> list[Check]:

@@ -30,15 +30,23 @@ class _Batteries:
     step_h: float
 
     def carry(self, soc_kwh: Floats, deficit_kw: Floats) -> tuple[Floats, Floats]:
-        """One step of covering a deficit or storing a surplus: the new charge, and the power they could give."""
+        """One step of covering a deficit or storing a surplus: the new charge, and the energy they had over Δt."""
         soc_kwh = soc_kwh * self.kept
         stored_kw = np.maximum(0.0, soc_kwh - self.floor_kwh) * (self.one_way / self.step_h)
         room_kw = (self.ceiling_kwh - soc_kwh) / (self.one_way * self.step_h)
-        can_give_kw = np.minimum(stored_kw, self.kw)
-        discharge_kw = _shared(np.maximum(deficit_kw, 0.0), stored_kw, can_give_kw)
+        discharge_kw = _shared(np.maximum(deficit_kw, 0.0), stored_kw, np.minimum(stored_kw, self.kw))
         charge_kw = _shared(np.maximum(-deficit_kw, 0.0), room_kw, np.minimum(room_kw, self.kw))
         soc_kwh += charge_kw * (self.one_way * self.step_h) - discharge_kw * (self.step_h / self.one_way)
-        return soc_kwh, can_give_kw.sum(axis=0)
+        return soc_kwh, stored_kw
+
+    def part_of_step(self, stored_kw: Floats, deficit_kw: Floats) -> Floats:
+        """How much of a step they last when they cannot last all of it: nothing if it is power they lack."""
+        part = np.ones_like(deficit_kw)
+        for _ in range(len(self.kw) + 1):  # each pass can only find that one more battery does not run empty
+            runs_empty = stored_kw < self.kw * part
+            left_to_those_kw = deficit_kw - (self.kw * ~runs_empty).sum(axis=0)
+            part = (stored_kw * runs_empty).sum(axis=0) / np.maximum(left_to_those_kw, 1e-12)
+        return part
 
 
 def _shared(power_kw: Floats, weights: Floats, limits_kw: Floats) -> Floats:
@@ -59,17 +67,15 @@ def hours_carried(grid: Microgrid, outage: Outage) -> Floats:
     if deficit_kw.max() <= 0:
         return hours
     batteries, soc_kwh = _surviving_batteries(grid, outage)
-    total_kw = batteries.kw.sum()
     offsets = int(np.ceil(FOLLOWED_H / grid.step_h))
     ahead_kw = np.resize(deficit_kw, grid.steps + offsets)  # the horizon is cyclic
     alive = np.arange(grid.steps)
     for offset in range(offsets):
         needed_kw = ahead_kw[alive + offset]
-        soc_kwh, could_give_kw = batteries.carry(soc_kwh, needed_kw)
-        failed = needed_kw > could_give_kw
+        soc_kwh, stored_kw = batteries.carry(soc_kwh, needed_kw)
+        failed = needed_kw > np.minimum(stored_kw, batteries.kw).sum(axis=0)
         if failed.any():
-            # Short of energy, the batteries last part of the step; short of power, none of it.
-            part = np.where(needed_kw[failed] <= total_kw, could_give_kw[failed] / needed_kw[failed], 0.0)
+            part = batteries.part_of_step(stored_kw[:, failed], needed_kw[failed])
             hours[alive[failed]] = (offset + part) * grid.step_h
             alive, soc_kwh = alive[~failed], soc_kwh[:, ~failed]
         if not alive.size:
