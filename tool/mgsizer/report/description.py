@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 FONT = "Calibri"
+INK, AXIS_INK, AXIS_LINE, GRID = "#1F2933", "#52606D", "#9AA5B1", "#E4E7EB"
 ROW_HEIGHT_PT = 15.0
 COLUMN_WIDTH = 12.0  # in characters, as Excel counts
 
@@ -31,7 +32,7 @@ class Style:
     size: float = 10
     bold: bool = False
     italic: bool = False
-    color: str = "#1F2933"
+    color: str = INK
     fill: str | None = None
     align: Literal["left", "center", "right"] | None = None
     vertical: Literal["top", "center", "bottom"] = "center"
@@ -99,6 +100,7 @@ class Chart:
     stacked: bool = False
     gap_percent: int = 60  # between columns or bars
     markers: bool = False
+    value_labels: bool = False  # each value beside its bar, in `value_format`
     category_title: str = ""
     category_format: str = "General"
     label_every: int | None = None  # categories from one label and tick to the next
@@ -122,7 +124,7 @@ class Sheet:
     charts: list[Chart] = field(default_factory=list)
     dropdowns: list[Dropdown] = field(default_factory=list)
     widths: dict[int, float] = field(default_factory=dict)  # by column; 0 hides it; otherwise COLUMN_WIDTH
-    heights_pt: dict[int, float] = field(default_factory=dict)  # by row; otherwise ROW_HEIGHT_PT
+    heights_pt: dict[int, float] = field(default_factory=dict)  # by row; 0 hides it; otherwise ROW_HEIGHT_PT
     frozen: tuple[int, int] = (0, 0)  # rows and columns that stay in view; the rows also head each printed page
     tab_color: str = "#1F4E79"
     landscape: bool = True

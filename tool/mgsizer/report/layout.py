@@ -17,6 +17,7 @@ from mgsizer.report.description import (
     Style,
     Value,
     Values,
+    plain_values,
 )
 
 NAVY, GREY, RULE, TINT = "#1F4E79", "#66727F", "#DDE3EA", "#EEF3F8"
@@ -50,6 +51,7 @@ class Column:
     width: float | None = None
     span: int = 1
     wrap: bool = False
+    optional: bool = False  # hidden when it is all zero; it is not left out, so that no other cell moves
     row_styles: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # changes to the Style, by row
 
 
@@ -111,6 +113,8 @@ def add_table(sheet: Sheet, row: int, columns: Sequence[Column], *, first_column
     for position, column in zip(positions, columns, strict=True):
         if column.width is not None:
             sheet.widths[position] = column.width
+        if column.optional and not any(plain_values(column.values)):
+            sheet.widths[position] = 0
         style = _body_style(column, ruled)
         put(sheet, row, position, column.header, replace(HEADER, align=style.align, indent=style.indent), column.span)
         sheet.blocks += _body_blocks(column, row + 1, position, style)

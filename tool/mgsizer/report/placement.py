@@ -62,7 +62,7 @@ def place(
 
 
 def _emptied(role: str) -> Sheet:
-    note = "The latest run had no results for this sheet. You can delete it."
+    note = "The latest run had no results for this sheet, so the earlier ones were removed."
     return Sheet(role, [Block(0, 0, [note], Style(italic=True))], tab_color="#9AA5B1")
 
 

@@ -58,7 +58,8 @@ def _rows(sheet: Sheet, blocks: list[Block], rows: range, styles: StyleTable, ep
             for row_cells, text in zip(cells[shared.start - rows.start :], texts, strict=False):
                 row_cells.append(text)
     for row, row_cells in zip(rows, cells, strict=True):
-        height = f' ht="{sheet.heights_pt[row]:g}" customHeight="1"' if row in sheet.heights_pt else ""
+        height_pt = sheet.heights_pt.get(row)
+        height = "" if height_pt is None else f' ht="{height_pt:g}" customHeight="1"' if height_pt else ' hidden="1"'
         if row_cells or height:
             yield f'<row r="{row + 1}"{height}>{"".join(row_cells)}</row>'
 

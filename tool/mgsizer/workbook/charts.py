@@ -6,13 +6,12 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.chart import Chart as DrawnChart
 
-from mgsizer.report.description import FONT, Area, Chart, ChartSeries
+from mgsizer.report.description import AXIS_INK, AXIS_LINE, FONT, GRID, INK, Area, Chart, ChartSeries
 
 Options = dict[str, Any]
 CachedValues = Callable[[Area], list[Any]]
 
-_INK, _AXIS_INK, _AXIS_LINE, _GRID = "#1F2933", "#52606D", "#9AA5B1", "#E4E7EB"
-_LABELS = {"name": FONT, "size": 9, "bold": False, "color": _AXIS_INK}
+_LABELS = {"name": FONT, "size": 9, "bold": False, "color": AXIS_INK}
 
 
 def draw_chart(book: xlsxwriter.Workbook, chart: Chart, cached: CachedValues) -> DrawnChart:
@@ -29,9 +28,9 @@ def draw_chart(book: xlsxwriter.Workbook, chart: Chart, cached: CachedValues) ->
             lines.add_series(_series(chart, series, cached))
         drawn.combine(lines)
     _set_axes(drawn, chart)
-    drawn.set_title({"name": _plain(chart.title), "name_font": {"name": FONT, "size": 11, "bold": True, "color": _INK}})
+    drawn.set_title({"name": _plain(chart.title), "name_font": {"name": FONT, "size": 11, "bold": True, "color": INK}})
     drawn.set_legend({"position": "bottom", "font": _LABELS} if len(chart.series) > 1 else {"none": True})
-    drawn.set_chartarea({"border": {"color": _GRID}, "fill": {"color": "#FFFFFF"}})
+    drawn.set_chartarea({"border": {"color": GRID}, "fill": {"color": "#FFFFFF"}})
     drawn.set_size({"width": chart.width_px, "height": chart.height_px})
     drawn.show_hidden_data()
     return drawn
@@ -48,6 +47,8 @@ def _series(chart: Chart, series: ChartSeries, cached: CachedValues) -> Options:
     for role, area in (("name", series.name), ("categories", series.x or chart.categories), ("values", series.values)):
         options[f"{role}_formula" if role == "name" else role] = f"={area.reference}"
         options[f"{role}_data"] = cached(area)
+    if chart.value_labels:
+        options["data_labels"] = {"value": True, "num_format": chart.value_format, "font": _LABELS}
     if chart.kind in ("column", "bar") and not series.as_line:
         return options | {"fill": {"color": series.color}, "border": {"none": True}, "gap": chart.gap_percent}
     width = 1.25 if chart.kind == "column" else 1.75
@@ -60,14 +61,14 @@ def _series(chart: Chart, series: ChartSeries, cached: CachedValues) -> Options:
 
 def _set_axes(drawn: DrawnChart, chart: Chart) -> None:
     categories = _axis(chart.category_title, chart.category_format) | {
-        "line": {"color": _AXIS_LINE},
+        "line": {"color": AXIS_LINE},
         "label_position": "low",
-        "major_gridlines": {"visible": chart.label_every is not None, "line": {"color": _GRID}},
+        "major_gridlines": {"visible": chart.label_every is not None, "line": {"color": GRID}},
     }
     values = _axis(chart.value_title, chart.value_format) | {
         "line": {"none": True},
         "major_tick_mark": "none",
-        "major_gridlines": {"visible": True, "line": {"color": _GRID}},
+        "major_gridlines": {"visible": True, "line": {"color": GRID}},
         "min": chart.value_range[0],
         "max": chart.value_range[1],
     }

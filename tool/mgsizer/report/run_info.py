@@ -1,0 +1,56 @@
+"""When a run was made, and from which inputs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from mgsizer.analysis.wording import moment
+from mgsizer.case.case import Case
+from mgsizer.errors import Problem
+from mgsizer.result import Result
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    when: datetime
+    workbook: str
+    series_file: str | None = None  # if the series did not come from the workbook
+    overrides: Mapping[str, str] = field(default_factory=dict)
+    fingerprint: str = ""
+    version: str = ""
+    warnings: tuple[Problem, ...] = ()  # about the inputs
+
+
+def run_record(result: Result, run: RunInfo) -> dict[str, str]:
+    """By label."""
+    case = result.case
+    project = case.project
+    source = f"the file {run.series_file}, in place of the workbook's own" if run.series_file else "the workbook"
+    record = {
+        "Run": f"{run.when:%Y-%m-%d %H:%M} by mgsizer {run.version}; solved in {result.solution.seconds:,.0f} s",
+        "Inputs": run.workbook + (f", fingerprint {run.fingerprint[:12]}" if run.fingerprint else ""),
+        "Changed for this run": "; ".join(f"{key} = {value}" for key, value in run.overrides.items()),
+        "Series": f"{_horizon(case)}, from {source}",
+        "Sized for": (
+            f"{project.lifetime_years} years at {100 * project.discount_rate:g} %; {_reserves(case)}; "
+            f"generators {'always on' if case.operation.commitment == 'always_on' else 'start and stop'}"
+        ),
+    }
+    return {label: text for label, text in record.items() if text}
+
+
+def _horizon(case: Case) -> str:
+    horizon = case.horizon
+    scaled = "" if case.year_scale == 1 else f", scaled to a year (× {case.year_scale:.4g})"
+    return f"{len(horizon):,} steps of {horizon.step_h * 60:g} min starting {moment(horizon.time[0])}{scaled}"
+
+
+def _reserves(case: Case) -> str:
+    settings = case.reliability
+    covered = {
+        "forecast errors": settings.regulation,
+        f"the loss of one {settings.n_minus_1_scope} (N-1)": settings.n_minus_1,
+        "a long outage": settings.sustained_n_minus_1,
+    }
+    names = [name for name, on in covered.items() if on]
+    return f"reserve for {' and '.join(names)}" if names else "no reserves"

@@ -1,0 +1,41 @@
+"""All the result sheets of one solve."""
+
+from mgsizer.report.checks_sheet import checks_sheet
+from mgsizer.report.context import Context
+from mgsizer.report.cost_sheets import cash_flow_sheet, cost_breakdown_chart, opex_sheet
+from mgsizer.report.description import Sheet
+from mgsizer.report.design_sheets import co2_sheet, monthly_chart, operation_sheet, sizing_sheet
+from mgsizer.report.economics_sheet import economics_sheet
+from mgsizer.report.reliability_sheet import reliability_sheet
+from mgsizer.report.run_info import RunInfo
+from mgsizer.report.step_sheets import dispatch_sheet, reserves_sheet
+from mgsizer.report.summary_sheet import summary_sheet, unsolved_summary_sheet
+from mgsizer.report.week_sheet import week_sheet
+from mgsizer.result import Result
+
+__all__ = ["RunInfo", "result_sheets"]
+
+
+def result_sheets(result: Result, run: RunInfo) -> list[Sheet]:
+    """Without a design there is only the Summary, and writing it empties the other sheets of an earlier run."""
+    warnings = list(dict.fromkeys((*result.warnings, *run.warnings)))
+    if result.totals is None or result.reliability is None:
+        return [unsolved_summary_sheet(result, run, warnings)]
+    context = Context(result, result.totals)
+    costs, months = cost_breakdown_chart(context), monthly_chart(context)
+    dispatch, reserves = dispatch_sheet(context), reserves_sheet(context)
+    return [
+        summary_sheet(context, run, warnings, (costs, months)),
+        sizing_sheet(context),
+        opex_sheet(context),
+        co2_sheet(context),
+        cash_flow_sheet(context),
+        economics_sheet(context),
+        operation_sheet(context, months),
+        reliability_sheet(context, result.reliability),
+        week_sheet(context, dispatch, reserves),
+        dispatch.sheet,
+        reserves.sheet,
+        checks_sheet(result, warnings),
+        context.chart_data,
+    ]

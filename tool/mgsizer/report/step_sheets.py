@@ -1,0 +1,95 @@
+"""The schedule step by step: the Dispatch and Reserves sheets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mgsizer.case.technology import CHILLERS, RENEWABLES, RESERVE_HOLDERS, STORES
+from mgsizer.report.context import QUIET_TAB, Context
+from mgsizer.report.description import Area, Sheet
+from mgsizer.report.layout import ONE_DECIMAL, TIME, TWO_DECIMALS, Column, add_table, titled_sheet
+from mgsizer.result import SITE
+
+Key = tuple[str, str]  # technology or SITE, and quantity
+_DECIMALS = 5  # beyond the solver's accuracy; more would only enlarge the file
+_HIDDEN_NOTE = "Columns that are all zero are hidden."
+
+_SITE_DISPATCH = {
+    "electric_load_kw": "Electric load",
+    "cooling_load_kw": "Cooling load",
+    "heat_load_kw": "Heat load",
+    "unserved_kw": "Unserved load",
+    "vented_heat_kw": "Vented heat",
+}
+_PLANT_DISPATCH = {
+    "generator": {"output_kw": "output", "heat_kw": "heat", "units_on": "running"},
+    **{kind: {"output_kw": "output", "curtailed_kw": "curtailed"} for kind in RENEWABLES},
+    **{kind: {"output_kw": "cooling", "input_kw": "input", "units_on": "running"} for kind in CHILLERS},
+    **{kind: {"output_kw": "discharge", "charge_kw": "charge", "soc_kwh": "state of charge"} for kind in STORES},
+    "heat_pump": {"output_kw": "heat", "input_kw": "input"},
+    "boiler": {"output_kw": "heat"},
+    "dump_load": {"input_kw": "input"},
+}
+_RESERVES = {"up": "Up", "down": "Down", "contingency": "N-1"}
+_UNITS = {"kw": "kW", "kwh": "kWh", "on": "units"}
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A column of one of these sheets."""
+
+    area: Area
+    values: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class StepSheet:
+    sheet: Sheet
+    time: Source
+    columns: dict[Key, Source]
+
+
+def dispatch_sheet(context: Context) -> StepSheet:
+    labels = {(SITE, quantity): label for quantity, label in _SITE_DISPATCH.items()}
+    for tech in context.technologies:
+        labels |= {
+            (tech.name, quantity): f"{tech.name}\n{word}" for quantity, word in _PLANT_DISPATCH[tech.kind].items()
+        }
+    subtitle = f"Mean power over the step that starts at each time; state of charge at its end. {_HIDDEN_NOTE}"
+    shown = [(SITE, "electric_load_kw"), *((name, "output_kw") for name in context.built_names)]
+    return _step_sheet(context, titled_sheet("Dispatch", "Dispatch", subtitle), context.result.dispatch, labels, shown)
+
+
+def reserves_sheet(context: Context) -> StepSheet:
+    labels = {
+        (SITE, f"{reserve}_{side}_kw"): f"{word}\n{side}"
+        for reserve, word in _RESERVES.items()
+        for side in ("required", "held")
+    }
+    for tech in context.technologies:
+        if tech.kind in RESERVE_HOLDERS:
+            labels |= {(tech.name, f"{key}_kw"): f"{tech.name}\n{word} held" for key, word in _RESERVES.items()}
+        if tech.kind in (*RESERVE_HOLDERS, *RENEWABLES):
+            labels[tech.name, "loss_kw"] = f"{tech.name}\nif lost"
+    subtitle = f"N-1 required is the step's largest loss, and N-1 held is what counts against it. {_HIDDEN_NOTE}"
+    shown = [(SITE, f"{way}_{side}_kw") for way in ("up", "down") for side in ("required", "held")]
+    return _step_sheet(context, titled_sheet("Reserves", "Reserves", subtitle), context.result.reserves, labels, shown)
+
+
+def _step_sheet(
+    context: Context, sheet: Sheet, table: pd.DataFrame, labels: dict[Key, str], shown: list[Key]
+) -> StepSheet:
+    times, zeros = table.index.to_numpy(), np.zeros(len(table))
+    values = {key: table[key].to_numpy().round(_DECIMALS) if key in table else zeros for key in labels}
+    power_format = ONE_DECIMAL if context.result.case.horizon.electric_kw.max() >= 100 else TWO_DECIMALS
+    columns = [Column("Time", times, TIME, width=17)]
+    for key, label in labels.items():
+        unit = _UNITS[key[1].rpartition("_")[2]]
+        width = min(24, max(11, *(len(line) + 2 for line in label.split("\n"))))
+        shown_as = "0" if unit == "units" else power_format
+        columns.append(Column(f"{label}\n{unit}", values[key], shown_as, width=width, optional=key not in shown))
+    placed = add_table(sheet, 3, columns, ruled=False)
+    sheet.frozen, sheet.tab_color = (4, 1), QUIET_TAB
+    sources = {key: Source(placed.body(index), values[key]) for index, key in enumerate(labels, 1)}
+    return StepSheet(sheet, Source(placed.body(0), times), sources)

@@ -1,0 +1,119 @@
+"""Which charts a week has, and what each of their series adds up."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgsizer.case.technology import CHILLERS, RENEWABLES, RESERVE_HOLDERS, STORES
+from mgsizer.report.context import Context
+from mgsizer.report.description import INK
+from mgsizer.report.step_sheets import Source, StepSheet
+from mgsizer.report.terms import RED, paler
+from mgsizer.result import SITE
+
+_NOISE = 1e-3  # kW or kWh; a series that stays below it all year is left out
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    label: str
+    sources: tuple[Source, ...]
+    color: str
+    sign: int = 1  # -1 draws it below the axis
+    as_line: bool = False
+    dashed: bool = False
+
+    @property
+    def values(self) -> np.ndarray:
+        return self.sign * np.sum([source.values for source in self.sources], axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    title: str
+    traces: list[Trace]
+
+
+@dataclass(frozen=True, eq=False)
+class _Tracer:
+    context: Context
+    steps: StepSheet
+
+    def plants(self, quantity: str, *kinds: str, word: str = "", sign: int = 1, pale: bool = False) -> Iterator[Trace]:
+        for tech in (tech for kind in kinds for tech in self.context.built(kind)):
+            color = self.context.colors[tech.name]
+            source = self.steps.columns[tech.name, quantity]
+            yield Trace(f"{tech.name} {word}".strip(), (source,), paler(color) if pale else color, sign)
+
+    def taken(self, quantity: str, *kinds: str, word: str = "") -> Iterator[Trace]:
+        return self.plants(quantity, *kinds, word=word, sign=-1, pale=True)
+
+    def site(self, label: str, quantity: str, color: str = INK, sign: int = 1, as_line: bool = True) -> Trace:
+        return Trace(label, (self.steps.columns[SITE, quantity],), color, sign, as_line, dashed=as_line and sign < 0)
+
+
+def week_panels(context: Context, dispatch: StepSheet, reserves: StepSheet) -> list[Panel]:
+    power, held = _Tracer(context, dispatch), _Tracer(context, reserves)
+    stored = [Trace(t.label, t.sources, t.color, as_line=True) for t in power.plants("soc_kwh", *STORES)]
+    panels = [
+        Panel("Electricity (kW)", _electricity(power)),
+        Panel(f"State of charge{f' of {stored[0].label}' if len(stored) == 1 else ''} (kWh)", stored),
+        Panel("Cooling (kW)", _cooling(power)),
+        Panel("Heat (kW)", _heat(power) if _heat_is_used(power) else []),
+        Panel("Reserve for forecast errors: up above the axis, down below (kW)", _regulation(held)),
+        Panel("Reserve for an outage, N-1 (kW)", _contingency(held)),
+    ]
+    kept = (Panel(panel.title, [t for t in panel.traces if np.abs(t.values).max() > _NOISE]) for panel in panels)
+    return [panel for panel in kept if panel.traces]
+
+
+def _electricity(power: _Tracer) -> list[Trace]:
+    demand = tuple(power.steps.columns[key] for key in power.context.electric_demand())
+    return [
+        *power.plants("output_kw", "generator", "wind", "pv"),
+        *power.plants("output_kw", "battery", word="discharge"),
+        power.site("Unserved", "unserved_kw", RED, as_line=False),
+        *power.plants("curtailed_kw", *RENEWABLES, word="curtailed", pale=True),
+        *power.taken("charge_kw", "battery", word="charge"),
+        *power.taken("input_kw", "dump_load"),
+        Trace("Demand", demand, INK, as_line=True),
+    ]
+
+
+def _cooling(power: _Tracer) -> list[Trace]:
+    return [
+        *power.plants("output_kw", *CHILLERS),
+        *power.plants("output_kw", "cold_store", word="discharge"),
+        *power.taken("charge_kw", "cold_store", word="charge"),
+        power.site("Cooling load", "cooling_load_kw"),
+    ]
+
+
+def _heat_is_used(power: _Tracer) -> bool:
+    return bool(power.context.totals.heat_kwh_per_year or power.context.built("absorption_chiller"))
+
+
+def _heat(power: _Tracer) -> list[Trace]:
+    return [
+        *power.plants("heat_kw", "generator", word="recovered"),
+        *power.plants("output_kw", "heat_pump", "boiler"),
+        *power.plants("output_kw", "thermal_store", word="discharge"),
+        *power.taken("charge_kw", "thermal_store", word="charge"),
+        *power.taken("input_kw", "absorption_chiller", word="input"),
+        power.site("Vented", "vented_heat_kw", "#D9DEE3", sign=-1, as_line=False),
+        power.site("Heat load", "heat_load_kw"),
+    ]
+
+
+def _regulation(held: _Tracer) -> list[Trace]:
+    return [
+        *held.plants("up_kw", *RESERVE_HOLDERS, word="up"),
+        *held.taken("down_kw", *RESERVE_HOLDERS, word="down"),
+        held.site("Up required", "up_required_kw"),
+        held.site("Down required", "down_required_kw", sign=-1),
+    ]
+
+
+def _contingency(held: _Tracer) -> list[Trace]:
+    return [*held.plants("contingency_kw", *RESERVE_HOLDERS), held.site("Largest loss", "contingency_required_kw")]
