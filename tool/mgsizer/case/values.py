@@ -70,10 +70,10 @@ def quoted(value: object) -> str:
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
 
 
-def did_you_mean(text: str, candidates: Iterable[str]) -> str:
+def did_you_mean(text: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:
     """A question naming the nearest candidate, or nothing if none is near."""
     by_lower_case = {candidate.casefold(): candidate for candidate in candidates}
-    nearest = difflib.get_close_matches(text.casefold()[:200], by_lower_case, n=1)
+    nearest = difflib.get_close_matches(text.casefold()[:200], by_lower_case, n=1, cutoff=cutoff)
     return f"Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
 
 

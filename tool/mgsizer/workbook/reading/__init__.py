@@ -1,0 +1,1 @@
+"""Reads each input sheet, by its labels and never by address."""

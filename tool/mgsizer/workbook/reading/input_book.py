@@ -1,0 +1,57 @@
+"""The input sheets of a workbook whose format this version can read."""
+
+from pathlib import Path
+
+from mgsizer.case.values import BadValueError, did_you_mean, parse_number, quoted
+from mgsizer.errors import InputError, Problem
+from mgsizer.workbook import input_layout as layout
+from mgsizer.workbook.cells import Grid, open_cells
+from mgsizer.workbook.marks import result_marks
+from mgsizer.workbook.reading.labels import Labels
+
+
+class InputBook:
+    def __init__(self, path: Path) -> None:
+        self.cells = open_cells(path)
+        self._results = result_marks(self.cells.package).keys()
+        self._refuse_newer_format()
+        if not any(map(self.name_of, (layout.SETTINGS, layout.TECHNOLOGIES, layout.RELIABILITY))):
+            raise self.cells.package.refusal(
+                f"is not an mgsizer workbook: it has no sheets {layout.SETTINGS} and {layout.TECHNOLOGIES}.",
+                "Make one with mgsizer new, and fill it in.",
+            )
+
+    def name_of(self, *names: str) -> str | None:
+        """A sheet of results is never an input, even if it was given an input's name."""
+        return next((name for name in map(self.cells.find, names) if name and name not in self._results), None)
+
+    def optional(self, name: str, *, note_percents: bool = False) -> Grid | None:
+        found = self.name_of(name)
+        return self.cells.grid(found, note_percents=note_percents) if found else None
+
+    def required(self, *names: str) -> Grid:
+        if found := self.name_of(*names):
+            return self.cells.grid(found)
+        others = [name for name in self.cells.sheet_names if name not in self._results and name not in _OUR_SHEETS]
+        nearest = did_you_mean(names[0], others).replace("Did you mean", "Was it renamed to")
+        remedy = f"{nearest} Give it its name back, or copy it from a new workbook.".strip()
+        raise InputError([Problem(f"The sheet {names[0]} is missing.", remedy)])
+
+    def _refuse_newer_format(self) -> None:
+        start = self.optional(layout.START)
+        if not start or not (place := Labels(start).beside(layout.FORMAT_VERSION_LABEL)):
+            return
+        cell = start.value(*place)
+        try:
+            version = parse_number(cell)
+        except BadValueError:
+            version = 0
+        if version > layout.FORMAT_VERSION:
+            message = f"The workbook has format {version:g}; this mgsizer reads up to format {layout.FORMAT_VERSION}."
+            raise InputError([start.problem(*place, message, "Install a newer mgsizer.")])
+        if version < 1:
+            remedy = f"Put back the number that was there; a new workbook has {layout.FORMAT_VERSION}."
+            raise InputError([start.problem(*place, f"{quoted(cell)} is not a format version.", remedy)])
+
+
+_OUR_SHEETS = (layout.START, layout.SETTINGS, layout.TECHNOLOGIES, layout.RELIABILITY, layout.SCENARIOS)

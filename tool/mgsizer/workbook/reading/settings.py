@@ -1,0 +1,62 @@
+"""The sheets of settings. A setting may stand on either."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from mgsizer.case.field_values import shown
+from mgsizer.case.settings import SECTIONS, Project
+from mgsizer.case.validation import SECTION_FIELDS
+from mgsizer.errors import InputError, Problem
+from mgsizer.workbook import input_layout as layout
+from mgsizer.workbook.cells import Grid
+from mgsizer.workbook.reading.field_table import FieldTable
+from mgsizer.workbook.reading.findings import Findings
+
+_SPECS = {f"{section}.{name}": spec for section, specs in SECTION_FIELDS.items() for name, spec in specs.items()}
+_CURRENCY = "project.currency"
+
+
+def read_settings(grids: Iterable[Grid], findings: Findings) -> dict[str, Any]:
+    """Each section of a case, by name. What cannot be read keeps its default and is noted in `findings`."""
+    tables: list[tuple[FieldTable, int]] = []
+    for grid in grids:
+        with findings.collecting():
+            table = FieldTable(grid, _SPECS, findings)
+            tables.append((table, _value_column(table)))
+    values: dict[str, Any] = {}
+    for table, column in tables:
+        for key in sorted(table.rows, key=lambda key: key != _CURRENCY):  # the other units are shown in it
+            if key in values:
+                message = f"This setting is also at {'!'.join(findings.places[key])}."
+                findings.problems.append(table.grid.problem(table.rows[key].row, column, message, "Keep one.", key))
+            else:
+                values[key] = table.read(key, column, key, currency=values.get(_CURRENCY, Project.currency))
+    missing = [key for key in _SPECS if key not in values]
+    for table, column in tables:
+        table.report_strangers([column], missing)
+    findings.warnings += [_missing_row(key) for key in missing if not _SPECS[key].advanced]
+    return {
+        section: kind(
+            **{name: values[key] for name in SECTION_FIELDS[section] if (key := f"{section}.{name}") in values}
+        )
+        for section, kind in SECTIONS.items()
+    }
+
+
+def _value_column(table: FieldTable) -> int:
+    columns = table.labels.columns(table.header_row, layout.VALUE)
+    if len(columns) == 1:
+        return columns[0]
+    message = f"{len(columns)} columns are headed {layout.VALUE}."
+    remedy = f"Head the one that holds the settings {layout.VALUE}, and no other."
+    raise InputError([table.grid.problem(table.header_row, columns[-1] if columns else 0, message, remedy)])
+
+
+def _missing_row(key: str) -> Problem:
+    spec = _SPECS[key]
+    return Problem(
+        f"There is no row {spec.label}, so {shown(spec, spec.default)} is used.",
+        "Copy the row from a new workbook to set it.",
+        key=key,
+        sheet=layout.RELIABILITY if key.startswith("reliability.") else layout.SETTINGS,
+    )
