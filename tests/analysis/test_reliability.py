@@ -176,6 +176,30 @@ def test_in_an_outage_stopped_engines_start_and_spare_pv_recharges_the_battery()
     assert hours_without_the_first_plant(case, DSL={"kw": 100}, **plants) == pytest.approx(expected, abs=1e-3)
 
 
+def hours_step_by_step(deficit_kw, start, soc_kwh):
+    """A plain loop for a battery of 40 kW and 60 kWh that keeps 90 % each way and 99 % an hour."""
+    for hour in range(168):
+        need_kw, soc_kwh = deficit_kw[(start + hour) % len(deficit_kw)], soc_kwh * 0.99
+        if need_kw > min(40, soc_kwh * 0.9):
+            return hour + (soc_kwh * 0.9 / need_kw if need_kw <= 40 else 0)
+        soc_kwh = soc_kwh - need_kw / 0.9 if need_kw > 0 else min(60, soc_kwh + 0.9 * min(40, -need_kw))
+    return 168
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_joining_outages_where_the_battery_refills_changes_nothing(seed):
+    rng = np.random.default_rng(seed)
+    load_kw, soc_kwh = rng.uniform(0, 100, 400), rng.uniform(0, 60, 400)
+    case = make_case(
+        make_series(load_kw), engine(), engine("B"), battery(round_trip_efficiency=0.81, self_discharge_per_h=0.01)
+    )
+    plants = {"DSL": {"kw": 100}, "B": {"kw": 72}, "BAT": {"kw": 40, "kwh": 60, "soc_kwh": soc_kwh}}
+    deficit_kw = load_kw - 72 - 2 * make_grid(case).tolerance_kw
+    expected = [hours_step_by_step(deficit_kw, start, soc_kwh[start - 1]) for start in range(400)]
+    assert max(expected) > 48
+    assert hours_without_the_first_plant(case, **plants) == pytest.approx(expected)
+
+
 def test_two_batteries_keep_their_own_limits():
     case = make_case(FLAT, engine(), battery("FAST"), battery("DEEP"))
     plants = {"FAST": {"kw": 100, "kwh": 200, "soc_kwh": 200}, "DEEP": {"kw": 20, "kwh": 1000, "soc_kwh": 1000}}

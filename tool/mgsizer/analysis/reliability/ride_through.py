@@ -1,14 +1,18 @@
 """Loses each plant for good at each step, and follows how long the rest carries the load."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from mgsizer.analysis.microgrid import Microgrid, previous
 from mgsizer.analysis.outages import Outage, power_deficit_kw
 from mgsizer.analysis.tables import table
 from mgsizer.case.timeseries import Floats
+
+Flags = NDArray[np.bool_]
 
 FOLLOWED_H = 168.0
 CURVE_H = (0.25, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0, 18.0, 24.0, 36.0, 48.0, 72.0, 120.0, FOLLOWED_H)
@@ -63,24 +67,54 @@ def hours_carried(grid: Microgrid, outage: Outage) -> Floats:
     """For an outage from the start of each step: the hours until load is first shed, up to FOLLOWED_H."""
     # Twice what the audit grants, so that a design that passes sustained N-1 does not fail here by rounding.
     deficit_kw = power_deficit_kw(grid, outage) - 2 * grid.tolerance_kw
-    hours = np.full(grid.steps, FOLLOWED_H)
     if deficit_kw.max() <= 0:
-        return hours
+        return np.full(grid.steps, FOLLOWED_H)
     batteries, soc_kwh = _surviving_batteries(grid, outage)
-    offsets = int(np.ceil(FOLLOWED_H / grid.step_h))
-    ahead_kw = np.resize(deficit_kw, grid.steps + offsets)  # the horizon is cyclic
-    alive = np.arange(grid.steps)
-    for offset in range(offsets):
-        needed_kw = ahead_kw[alive + offset]
+    steps, refilled = _until_shed_or_refilled(batteries, soc_kwh, deficit_kw)
+    if refilled.any():
+        steps = _continued(steps, refilled, _steps_from_full(batteries, deficit_kw))
+    return np.minimum(steps * grid.step_h, FOLLOWED_H)
+
+
+def _until_shed_or_refilled(batteries: _Batteries, soc_kwh: Floats, deficit_kw: Floats) -> tuple[Floats, Flags]:
+    """From each start: the steps until load is shed or every battery is full, and whether it is the latter.
+
+    Outages that have refilled the batteries at the same time go on alike, so they need not be followed one by one.
+    """
+    count, followed = len(deficit_kw), math.ceil(FOLLOWED_H / batteries.step_h)
+    ahead_kw = np.resize(deficit_kw, count + followed)  # the horizon is cyclic
+    steps, refilled, open_starts = np.full(count, float(followed)), np.zeros(count, dtype=bool), np.arange(count)
+    for offset in range(followed):
+        needed_kw = ahead_kw[open_starts + offset]
         soc_kwh, stored_kw = batteries.carry(soc_kwh, needed_kw)
-        failed = needed_kw > np.minimum(stored_kw, batteries.kw).sum(axis=0)
-        if failed.any():
-            part = batteries.part_of_step(stored_kw[:, failed], needed_kw[failed])
-            hours[alive[failed]] = (offset + part) * grid.step_h
-            alive, soc_kwh = alive[~failed], soc_kwh[:, ~failed]
-        if not alive.size:
+        shed = needed_kw > np.minimum(stored_kw, batteries.kw).sum(axis=0)
+        full = ~shed & (soc_kwh >= batteries.ceiling_kwh * (1 - 1e-12)).all(axis=0)
+        if shed.any():
+            steps[open_starts[shed]] = offset + batteries.part_of_step(stored_kw[:, shed], needed_kw[shed])
+        steps[open_starts[full]], refilled[open_starts[full]] = offset + 1, True
+        goes_on = ~(shed | full)
+        if not goes_on.all():
+            open_starts, soc_kwh = open_starts[goes_on], soc_kwh.compress(goes_on, axis=1)
+        if not open_starts.size:
             break
-    return np.minimum(hours, FOLLOWED_H)
+    return steps, refilled
+
+
+def _steps_from_full(batteries: _Batteries, deficit_kw: Floats) -> Floats:
+    """How long an outage that starts with full batteries is carried, by joining the stretches between refills."""
+    full_kwh = np.repeat(batteries.ceiling_kwh, len(deficit_kw), axis=1)
+    steps, refilled = _until_shed_or_refilled(batteries, full_kwh, deficit_kw)
+    while (refilled & (steps * batteries.step_h < FOLLOWED_H)).any():  # each round doubles the stretches joined
+        steps, refilled = _continued(steps, refilled, steps), refilled & refilled[_end_step(steps)]
+    return steps
+
+
+def _continued(steps: Floats, refilled: Flags, steps_from_full: Floats) -> Floats:
+    return steps + np.where(refilled, steps_from_full[_end_step(steps)], 0.0)
+
+
+def _end_step(steps: Floats) -> NDArray[np.intp]:
+    return (np.arange(len(steps)) + steps.astype(int)) % len(steps)
 
 
 def _surviving_batteries(grid: Microgrid, outage: Outage) -> tuple[_Batteries, Floats]:
