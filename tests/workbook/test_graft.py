@@ -239,6 +239,14 @@ def test_a_workbook_without_styles_gets_them(book):
     assert openpyxl.load_workbook(book)["Checks"]["B5"].number_format == WHOLE
 
 
+def test_results_are_not_lost_to_damage_that_only_writing_finds(book):
+    rewrite(book, {"xl/styles.xml": lambda xml: xml[:-20]})
+    before = book.read_bytes()
+    written = write(book)
+    assert "styles.xml cannot be read" in written.message
+    assert (cell(written.path, "Checks", "B5"), book.read_bytes()) == (100, before)
+
+
 def test_a_long_table_with_gaps_is_written_whole(tmp_path):
     sheet, values = Sheet("Long"), np.arange(4500.0)
     values[[1999, 2000]] = np.nan, np.inf

@@ -77,10 +77,11 @@ class Context:
         """NaN for a technology that is disabled."""
         return table[column].reindex(self.names).to_numpy(float)
 
-    def electric_demand(self, suffix: str = "kw") -> list[tuple[str, str]]:
-        """The columns of the dispatch or monthly table that add up to the electricity wanted."""
+    @property
+    def electric_demand(self) -> list[tuple[str, str]]:
+        """The columns of the dispatch table that add up to the electricity wanted."""
         drawing = self.built("electric_chiller", "heat_pump")
-        return [(SITE, f"electric_load_{suffix}"), *((tech.name, f"input_{suffix}") for tech in drawing)]
+        return [(SITE, "electric_load_kw"), *((tech.name, "input_kw") for tech in drawing)]
 
     def plot(
         self, title: str, categories: Column, plotted: Sequence[Plotted], number_format: str = TWO_DECIMALS

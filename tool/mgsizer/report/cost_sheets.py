@@ -120,4 +120,4 @@ def _cash_flow_chart(context: Context, row: int) -> Chart:
     plotted.append(Plotted("Present value", flow["present_value"].to_numpy(float) / scale.divisor, INK, as_line=True))
     title = with_unit("Cost in each year", scale.unit)
     data = context.plot(title, Column("Year", flow.index.to_numpy(), "0"), plotted)
-    return Chart("column", title, *data, row, 0, 960, 300, stacked=True, gap_percent=40, category_title="Year")
+    return Chart("column", title, *data, row, 0, 960, 360, stacked=True, gap_percent=40, category_title="Year")

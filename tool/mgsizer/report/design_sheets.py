@@ -12,6 +12,7 @@ from mgsizer.report.layout import (
     NAVY,
     ONE_DECIMAL,
     PERCENT,
+    TIME,
     TWO_DECIMALS,
     WHOLE,
     Column,
@@ -19,6 +20,7 @@ from mgsizer.report.layout import (
     add_section,
     add_table,
     titled_sheet,
+    width_px,
 )
 from mgsizer.report.terms import (
     KIND_LABELS,
@@ -69,22 +71,22 @@ def sizing_sheet(context: Context) -> Sheet:
     if not context.totals.unserved_h_per_year and not unserved["per_year"]:
         sheet.heights_pt[table.end_row - 2] = 0
     if context.built_names:
-        sheet.charts.append(_cost_by_plant_chart(context, table.end_row + 1))
-    sheet.frozen = (4, 1)
+        sheet.charts.append(_cost_by_plant_chart(context, table.end_row + 1, width_px(sheet, 0, len(columns)) - 2))
+    sheet.frozen, sheet.one_page = (4, 1), True
     return sheet
 
 
-def _cost_by_plant_chart(context: Context, row: int) -> Chart:
+def _cost_by_plant_chart(context: Context, row: int, chart_width_px: int) -> Chart:
     built = context.result.sizing.loc[context.built_names]
     scale = money_scale(built["net_present_cost"].max(), context.currency)
     capex, whole = (built[column].to_numpy(float) / scale.divisor for column in ("capex", "net_present_cost"))
     title = with_unit("Net present cost by technology", scale.unit)
     parts = [Plotted("CAPEX", capex, NAVY), Plotted("Running and replacing it, less salvage", whole - capex, "#6FA8DC")]
     data = context.plot(title, Column("Technology", context.built_names), parts)
-    return Chart("bar", title, *data, row, 0, 760, bar_chart_height_px(len(built)), stacked=True)
+    return Chart("bar", title, *data, row, 0, chart_width_px, _bar_chart_height_px(len(built)), stacked=True)
 
 
-def bar_chart_height_px(bars: int) -> int:
+def _bar_chart_height_px(bars: int) -> int:
     return 140 + 30 * bars
 
 
@@ -107,11 +109,11 @@ def co2_sheet(context: Context) -> Sheet:
     if emitting := [index for index in np.argsort(-tonnes) if tonnes[index] > 0]:
         title, names = "CO₂ by technology (t/year)", [context.names[index] for index in emitting]
         data = context.plot(title, Column("Technology", names), [Plotted("CO₂", tonnes[emitting], "#66788A")])
-        height_px, shown = bar_chart_height_px(len(names)) - 30, number_format(total)
+        height_px, shown = _bar_chart_height_px(len(names)) - 30, number_format(total)
         sheet.charts.append(
             Chart("bar", title, *data, row + 1, 0, 700, height_px, value_labels=True, value_format=shown)
         )
-    sheet.frozen = (4, 1)
+    sheet.frozen, sheet.one_page = (4, 1), True
     return sheet
 
 
@@ -127,7 +129,7 @@ def _co2_notes(context: Context) -> list[str]:
     return [" ".join(notes)]
 
 
-def operation_sheet(context: Context, months: Chart) -> Sheet:
+def operation_sheet(context: Context, energy: Chart) -> Sheet:
     subtitle = "Output is cooling for a chiller, heat for a boiler or heat pump, and discharge for a store."
     sheet = titled_sheet("Operation", "Operation over a year", subtitle)
     operation = context.result.operation
@@ -149,7 +151,7 @@ def operation_sheet(context: Context, months: Chart) -> Sheet:
     ]
     table = add_table(sheet, 3, [replace(column, row_styles=context.muted_rows) for column in columns])
     row = _add_months(sheet, add_section(sheet, table.end_row, "Energy by month, in the steps studied"), context)
-    sheet.charts.append(replace(months, row=row + 1, width_px=1000))
+    sheet.charts.append(replace(energy, row=row + 1, width_px=width_px(sheet, 0, len(columns)) - 2))
     sheet.one_page = True
     return sheet
 
@@ -177,30 +179,25 @@ def _add_months(sheet: Sheet, row: int, context: Context) -> int:
     return add_table(sheet, row, columns).end_row
 
 
-def monthly_chart(context: Context) -> Chart:
-    """At the top left, for the sheets that show it to move."""
-    monthly = context.result.monthly
-    demand_kwh = monthly[context.electric_demand("kwh")].to_numpy().sum(axis=1)
+def energy_chart(context: Context) -> Chart:
+    """By month, or by day for a short horizon. At the top left, for the sheets that show it to move."""
+    horizon, dispatch = context.result.case.horizon, context.result.dispatch
+    by_day = len(horizon) * horizon.step_h <= 31 * 24
+    periods = horizon.time.astype("datetime64[D]" if by_day else "datetime64[M]").astype("datetime64[s]")
+    energy_kwh = dispatch.groupby(periods).sum() * horizon.step_h
+    demand_kwh = energy_kwh[context.electric_demand].sum(axis=1)
     scale = energy_scale(demand_kwh.max())
-    plotted = [
-        Plotted(tech.name, monthly[tech.name, "output_kwh"].to_numpy() / scale.divisor, context.colors[tech.name])
-        for tech in (*context.built("generator"), *context.built("wind"), *context.built("pv"))
+    shares = [
+        (tech.name, energy_kwh[tech.name, "output_kw"], context.colors[tech.name])
+        for kind in ("generator", "wind", "pv")
+        for tech in context.built(kind)
     ]
     if context.totals.unserved_h_per_year:
-        plotted.append(Plotted("Unserved", monthly[SITE, "unserved_kwh"].to_numpy() / scale.divisor, RED))
-    plotted.append(Plotted("Demand", demand_kwh / scale.divisor, INK, as_line=True))
-    title = f"Electricity by month ({scale.unit})"
-    data = context.plot(title, Column("Month", monthly.index.to_numpy(), "mmm yyyy"), plotted, ONE_DECIMAL)
-    month_format = "mmm" if len(monthly) <= 12 else "mmm yy"
-    # A line through a single month would not show.
-    return Chart(
-        "column",
-        title,
-        *data,
-        0,
-        0,
-        stacked=True,
-        gap_percent=40,
-        markers=len(monthly) == 1,
-        category_format=month_format,
-    )
+        shares.append(("Unserved", energy_kwh[SITE, "unserved_kw"], RED))
+    plotted = [Plotted(label, kwh.to_numpy() / scale.divisor, color) for label, kwh, color in shares]
+    plotted.append(Plotted("Demand", demand_kwh.to_numpy() / scale.divisor, INK, as_line=True))
+    title = f"Electricity by {'day' if by_day else 'month'} ({scale.unit})"
+    data = context.plot(title, Column("From", energy_kwh.index.to_numpy(), TIME), plotted, ONE_DECIMAL)
+    period_format = "d mmm" if by_day else "mmm" if len(energy_kwh) <= 12 else "mmm yy"
+    chart = Chart("column", title, *data, 0, 0, stacked=True, gap_percent=40, category_format=period_format)
+    return replace(chart, markers=len(energy_kwh) == 1)  # a line through one point would not show

@@ -5,7 +5,7 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 from mgsizer.report.description import (
     COLUMN_WIDTH,
@@ -51,6 +51,7 @@ class Column:
     width: float | None = None
     span: int = 1
     wrap: bool = False
+    align: Literal["left", "right"] | None = None  # text and times go to the left unless told
     optional: bool = False  # hidden when it is all zero; it is not left out, so that no other cell moves
     row_styles: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)  # changes to the Style, by row
 
@@ -143,10 +144,10 @@ def rows_for(height_px: int) -> int:
 
 
 def _body_style(column: Column, ruled: bool) -> Style:
-    style = Style(rule_below=RULE if ruled else None, wrap=column.wrap, indent=1)
-    if column.number_format is None:
-        return replace(style, align="left")
-    return replace(style, align="left" if column.number_format == TIME else "right", number_format=column.number_format)
+    style = Style(column.number_format or "General", rule_below=RULE if ruled else None, wrap=column.wrap)
+    if (column.align or ("left" if column.number_format in (None, TIME) else "right")) == "left":
+        return replace(style, align="left", indent=1)
+    return replace(style, align="right")  # LibreOffice draws an indent on the right in some cells only
 
 
 def _body_blocks(column: Column, row: int, position: int, style: Style) -> list[Block]:

@@ -81,16 +81,16 @@ def _add_forecast_errors(sheet: Sheet, row: int, report: ReliabilityReport) -> i
 
 def _add_trips(sheet: Sheet, row: int, report: ReliabilityReport) -> int:
     trips = report.trips
-    exposed = f"in {percent(report.exposed_fraction)} of the time" if report.exposed_fraction else "at no time"
+    exposed = f" One trip would shed load for {percent(report.exposed_fraction)} of the time."
     method = (
         "Each plant is tripped in each step. The margin is what the running plants could still add after replacing it; "
-        f"below zero, load is shed. A single trip would shed load {exposed}."
+        f"below zero, load is shed.{exposed if report.exposed_fraction else ''}"
     )
     row = add_notes(sheet, add_section(sheet, row, "What if a plant trips?"), [method], _COLUMNS)
     short = {int(index): ALERT for index in np.flatnonzero(trips["shortfall_h_per_year"] > 0)}
     columns = [
         Column("Lost", list(trips.index)),
-        Column("Planned for\n(N-1)", ["yes" if planned else "no" for planned in trips["planned_for"]], "General"),
+        Column("Planned for\n(N-1)", ["yes" if planned else "no" for planned in trips["planned_for"]], align="right"),
         Column("Largest loss\nkW", trips["largest_loss_kw"].to_numpy(float), ONE_DECIMAL),
         Column("Worst margin\nkW", trips["worst_margin_kw"].to_numpy(float), "#,##0.0", row_styles=short),
         _time_column("Worst at", trips["worst_time"]),
@@ -119,8 +119,7 @@ def _add_ride_through(sheet: Sheet, row: int, figures: pd.DataFrame) -> int:
 
 
 def _time_column(header: str, times: pd.Series) -> Column:
-    # Any other format than TIME is set to the right, like the figures around it.
-    return Column(header, pd.to_datetime(times).to_numpy("datetime64[s]"), f"{TIME};@")
+    return Column(header, pd.to_datetime(times).to_numpy("datetime64[s]"), TIME, align="right")
 
 
 def _bold(rows: int) -> dict[int, Any]:
@@ -139,6 +138,6 @@ def _survival_chart(context: Context, report: ReliabilityReport, row: int) -> Ch
     title = f"Chance of carrying the whole load after losing {lost}"
     data = context.plot(title, Column("Outage length", lengths), plotted, PERCENT)
     return Chart(
-        "line", title, *data, row, 0, 900, 320, markers=True,
+        "line", title, *data, row, 0, 918, 320, markers=True,
         category_title="Length of the outage", value_format="0%", value_range=(0, 1),
     )  # fmt: skip

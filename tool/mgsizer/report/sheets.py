@@ -4,7 +4,7 @@ from mgsizer.report.checks_sheet import checks_sheet
 from mgsizer.report.context import Context
 from mgsizer.report.cost_sheets import cash_flow_sheet, cost_breakdown_chart, opex_sheet
 from mgsizer.report.description import Sheet
-from mgsizer.report.design_sheets import co2_sheet, monthly_chart, operation_sheet, sizing_sheet
+from mgsizer.report.design_sheets import co2_sheet, energy_chart, operation_sheet, sizing_sheet
 from mgsizer.report.economics_sheet import economics_sheet
 from mgsizer.report.reliability_sheet import reliability_sheet
 from mgsizer.report.run_info import RunInfo
@@ -22,16 +22,16 @@ def result_sheets(result: Result, run: RunInfo) -> list[Sheet]:
     if result.totals is None or result.reliability is None:
         return [unsolved_summary_sheet(result, run, warnings)]
     context = Context(result, result.totals)
-    costs, months = cost_breakdown_chart(context), monthly_chart(context)
+    costs, energy = cost_breakdown_chart(context), energy_chart(context)
     dispatch, reserves = dispatch_sheet(context), reserves_sheet(context)
     return [
-        summary_sheet(context, run, warnings, (costs, months)),
+        summary_sheet(context, run, warnings, (costs, energy)),
         sizing_sheet(context),
         opex_sheet(context),
         co2_sheet(context),
         cash_flow_sheet(context),
         economics_sheet(context),
-        operation_sheet(context, months),
+        operation_sheet(context, energy),
         reliability_sheet(context, result.reliability),
         week_sheet(context, dispatch, reserves),
         dispatch.sheet,

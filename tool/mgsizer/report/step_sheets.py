@@ -31,7 +31,7 @@ _PLANT_DISPATCH = {
     "boiler": {"output_kw": "heat"},
     "dump_load": {"input_kw": "input"},
 }
-_RESERVES = {"up": "Up", "down": "Down", "contingency": "N-1"}
+_RESERVES = {"up": "up", "down": "down", "contingency": "N-1"}
 _UNITS = {"kw": "kW", "kwh": "kWh", "on": "units"}
 
 
@@ -63,7 +63,7 @@ def dispatch_sheet(context: Context) -> StepSheet:
 
 def reserves_sheet(context: Context) -> StepSheet:
     labels = {
-        (SITE, f"{reserve}_{side}_kw"): f"{word}\n{side}"
+        (SITE, f"{reserve}_{side}_kw"): f"{word.capitalize()}\n{side}"
         for reserve, word in _RESERVES.items()
         for side in ("required", "held")
     }

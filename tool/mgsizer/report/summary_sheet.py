@@ -50,10 +50,11 @@ def summary_sheet(context: Context, run: RunInfo, warnings: Sequence[Problem], c
     _add_alert(sheet, _OUTAGE_ROW, _sentence(alerts.get(_RIDE_THROUGH_KEY)) or outage_exposure(result), CAUTION)
     row = _add_design(sheet, add_section(sheet, _FREE_ROW, "Design"), context)
     sheet.heights_pt[row] = 10
-    half_px = width_px(sheet, 0, _COLUMNS // 2) - 4
     for chart, column, left_px in zip(charts, (0, _COLUMNS // 2), (0, 3), strict=True):
         moved = replace(chart, row=row + 1, column=column, left_px=left_px)
-        sheet.charts.append(replace(moved, width_px=half_px, height_px=_CHART_HEIGHT_PX))
+        sheet.charts.append(
+            replace(moved, width_px=width_px(sheet, column, _COLUMNS // 2) - 4, height_px=_CHART_HEIGHT_PX)
+        )
     others = [str(warning) for warning in warnings if warning not in alerts.values()]
     if len(others) > _MAX_WARNINGS:
         others[_MAX_WARNINGS - 1 :] = [f"{len(others) - _MAX_WARNINGS + 1} more warnings are on the Checks sheet."]
@@ -77,7 +78,7 @@ def _head(result: Result, run: RunInfo) -> Sheet:
     title = "Microgrid design" if result.has_design else "No design"
     sheet = titled_sheet(NAME, title, f"{run.workbook}, {run.when:%Y-%m-%d %H:%M}")
     figure_width = max(14, len(f"{result.objective or 0:,.0f}") + 2)
-    sheet.widths = dict(enumerate((16, 12, figure_width, 12) * 2))
+    sheet.widths = dict(enumerate((18, 10, figure_width, figure_width, 18, 10, 14, 12)))
     sheet.landscape, sheet.one_page = False, True
     tone = {"optimal": GOOD, "feasible": CAUTION}.get(result.status, BAD)
     _add_alert(sheet, _VERDICT_ROW, verdict(result), replace(tone, bold=True))
@@ -120,7 +121,7 @@ def _cost_figures(result: Result) -> list[Figure]:
     per_kwh = totals.cost_per_electric_kwh if totals else None
     return [
         Figure("Status", result.status),
-        Figure("Gap", result.gap, "", "0.00%"),
+        Figure("Gap", result.gap, "", "0.000%"),
         Figure("No design costs less than", result.lower_bound if totals else None, money),
         Figure("Annualised cost", totals.annualised_cost if totals else None, f"{money}/year"),
         Figure("Cost per kWh of electricity", per_kwh, f"{money}/kWh", number_format(per_kwh)),
@@ -172,11 +173,11 @@ def _add_design(sheet: Sheet, row: int, context: Context) -> int:
     sizing = context.result.sizing.loc[names]
     size_format = number_format(sizing["kw"].max())
     columns = [
-        Column("Technology", names, span=2, wrap=True),
+        Column("Technology", names, wrap=True),
         Column("Size, kW", sizing["kw"].to_numpy(float), size_format),
-        Column("kWh", sizing["kwh"].to_numpy(float), size_format),
+        Column("Storage, kWh", sizing["kwh"].to_numpy(float), size_format),
         Column(f"CAPEX, {context.currency}".strip(", "), sizing["capex"].to_numpy(float), WHOLE),
-        Column("", [_remarks(context.result, name) for name in names], span=3, wrap=True),
+        Column("Notes", [_remarks(context.result, name) for name in names], span=4, wrap=True),
     ]
     columns[-1] = replace(columns[-1], row_styles={index: {"color": GREY} for index in range(len(names))})
     return add_table(sheet, row, columns).end_row

@@ -26,7 +26,7 @@ NAME = "Week"
 SELECTOR = Area(NAME, 3, 1)
 _CHART_COLUMNS = 11
 _HEADER_ROW = 4  # of the tables to the right of the charts
-_LABEL = Style(size=11, color=GREY, align="right", indent=1)
+_LABEL = Style(size=11, color=GREY, align="center")
 _INPUT = Style("0", size=13, bold=True, color=NAVY, fill="#FFF4D6", align="center", rule_above=NAVY, rule_below=NAVY)
 
 
@@ -60,7 +60,7 @@ def week_sheet(context: Context, dispatch: StepSheet, reserves: StepSheet) -> Sh
     for number, panel in enumerate(week_panels(context, dispatch, reserves)):
         table = _add_traces(sheet, column, panel, steps, weeks)
         chart = _chart(panel, table, steps, width_px(sheet, 0, _CHART_COLUMNS), 320 if number == 0 else 240)
-        sheet.charts.append(_with_time_axis(replace(chart, row=row), horizon.time[starts], horizon.step_h, length))
+        sheet.charts.append(_with_time_axis(replace(chart, row=row), horizon.step_h, length))
         row, column = row + rows_for(chart.height_px) + 1, table.columns[-1] + 1
     sheet.frozen, sheet.landscape, sheet.one_page = (_HEADER_ROW + 1, 0), False, True
     sheet.print_area = Area(NAME, 0, 0, row, _CHART_COLUMNS)
@@ -138,10 +138,9 @@ def _chart(panel: Panel, table: Table, steps: Table, chart_width_px: int, height
     )  # fmt: skip
 
 
-def _with_time_axis(chart: Chart, starts: np.ndarray, step_h: float, length: int) -> Chart:
+def _with_time_axis(chart: Chart, step_h: float, length: int) -> Chart:
     """A label for each day, or every few hours of a short horizon."""
     hours = length * step_h
     every_h = 24 if hours > 72 else 12 if hours > 48 else 6 if hours > 12 else 1
-    at_midnight = every_h == 24 and 24 % step_h == 0 and (starts == starts.astype("datetime64[D]")).all()
-    label_format = "ddd d mmm" if at_midnight else "d mmm hh:mm"
-    return replace(chart, label_every=max(1, round(every_h / step_h)), category_format=label_format)
+    # With the hour, as LibreOffice spaces the labels as it sees fit.
+    return replace(chart, label_every=max(1, round(every_h / step_h)), category_format="ddd d mmm hh:mm")

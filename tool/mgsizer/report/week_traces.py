@@ -69,7 +69,7 @@ def week_panels(context: Context, dispatch: StepSheet, reserves: StepSheet) -> l
 
 
 def _electricity(power: _Tracer) -> list[Trace]:
-    demand = tuple(power.steps.columns[key] for key in power.context.electric_demand())
+    demand = tuple(power.steps.columns[key] for key in power.context.electric_demand)
     return [
         *power.plants("output_kw", "generator", "wind", "pv"),
         *power.plants("output_kw", "battery", word="discharge"),

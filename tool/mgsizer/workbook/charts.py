@@ -1,5 +1,6 @@
 """A described chart as an XlsxWriter chart, with the values cached for viewers that do not read the cells."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -28,7 +29,9 @@ def draw_chart(book: xlsxwriter.Workbook, chart: Chart, cached: CachedValues) ->
             lines.add_series(_series(chart, series, cached))
         drawn.combine(lines)
     _set_axes(drawn, chart)
-    drawn.set_title({"name": _plain(chart.title), "name_font": {"name": FONT, "size": 11, "bold": True, "color": INK}})
+    drawn.set_title(
+        {"name": _plain_title(chart.title), "name_font": {"name": FONT, "size": 11, "bold": True, "color": INK}}
+    )
     drawn.set_legend({"position": "bottom", "font": _LABELS} if len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": GRID}, "fill": {"color": "#FFFFFF"}})
     drawn.set_size({"width": chart.width_px, "height": chart.height_px})
@@ -63,7 +66,7 @@ def _set_axes(drawn: DrawnChart, chart: Chart) -> None:
     categories = _axis(chart.category_title, chart.category_format) | {
         "line": {"color": AXIS_LINE},
         "label_position": "low",
-        "major_gridlines": {"visible": chart.label_every is not None, "line": {"color": GRID}},
+        "major_gridlines": {"visible": False},
     }
     values = _axis(chart.value_title, chart.value_format) | {
         "line": {"none": True},
@@ -75,6 +78,7 @@ def _set_axes(drawn: DrawnChart, chart: Chart) -> None:
     if chart.kind != "scatter":
         categories |= {"text_axis": True, "interval_unit": chart.label_every, "interval_tick": chart.label_every}
     if chart.label_every:
+        categories["major_tick_mark"] = "none"  # LibreOffice would draw one for every category
         categories["num_font"] = _LABELS | {"rotation": 360}  # XlsxWriter's way of saying level
     if chart.kind == "bar":
         # The first category goes on top, as in the table, and the values stay at the bottom.
@@ -86,9 +90,14 @@ def _set_axes(drawn: DrawnChart, chart: Chart) -> None:
 
 
 def _axis(title: str, number_format: str) -> Options:
-    return {"name": _plain(title) or None, "name_font": _LABELS, "num_font": _LABELS, "num_format": number_format}
+    return {"name": _plain_title(title) or None, "name_font": _LABELS, "num_font": _LABELS, "num_format": number_format}
 
 
-def _plain(title: str) -> str:
+def _plain_title(title: str) -> str:
     """XlsxWriter takes a title like "Site!A1" for a reference; a word joiner, which does not show, prevents that."""
-    return title.replace("!", "!\u2060")
+    return printable(title).replace("!", "!\u2060")
+
+
+def printable(text: str) -> str:
+    """Charts have no way of holding the characters that XML forbids."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

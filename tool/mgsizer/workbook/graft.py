@@ -14,6 +14,7 @@ from lxml import etree
 from mgsizer.report.description import Area, Sheet, quoted
 from mgsizer.report.placement import MARK_NAME, place
 from mgsizer.workbook.cell_xml import date_epoch, extent, sheet_data
+from mgsizer.workbook.chart_defaults import with_explicit_defaults
 from mgsizer.workbook.editing import SPREADSHEET_TYPE, PackageEdit
 from mgsizer.workbook.marks import RECORD_NAME, record_names, result_marks
 from mgsizer.workbook.outdated import outdate_formulas
@@ -130,7 +131,8 @@ def _copy_drawings(edit: PackageEdit, part: str, frames: Package, frame_part: st
     for link in frames.relationships(frame_part):
         pattern, content_type = _DRAWN_PARTS[link.kind]
         copy = edit.free_part(pattern)
-        edit.put(copy, frames.read(link.part), content_type)
+        xml = frames.read(link.part)
+        edit.put(copy, with_explicit_defaults(xml) if link.kind == "chart" else xml, content_type)
         edit.link(part, link.kind, copy, link.id)
         _copy_drawings(edit, copy, frames, link.part)
 

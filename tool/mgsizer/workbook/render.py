@@ -10,8 +10,8 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from mgsizer.report.description import COLUMN_WIDTH, Area, Sheet
-from mgsizer.workbook.cell_xml import date_serial, encoded_text, extent
-from mgsizer.workbook.charts import draw_chart
+from mgsizer.workbook.cell_xml import date_serial, extent
+from mgsizer.workbook.charts import draw_chart, printable
 from mgsizer.workbook.package import Package
 
 _COLUMNS_UNDER_CHARTS = 40  # their widths decide where a chart ends
@@ -24,7 +24,7 @@ def render_frames(sheets: Sequence[Sheet], epoch: datetime) -> Package:
 
     def cached(area: Area) -> list[Any]:
         return [
-            date_serial(v, epoch) if isinstance(v, datetime) else encoded_text(v) if isinstance(v, str) else v
+            date_serial(v, epoch) if isinstance(v, datetime) else printable(v) if isinstance(v, str) else v
             for v in by_name[area.sheet].values(area)
         ]
 
@@ -36,7 +36,7 @@ def render_frames(sheets: Sequence[Sheet], epoch: datetime) -> Package:
             _set_page(frame, sheet)
             _add_dropdowns(frame, sheet)
             for chart in sheet.charts:
-                options = {"x_offset": chart.left_px, "description": chart.title, "object_position": 2}
+                options = {"x_offset": chart.left_px, "description": printable(chart.title), "object_position": 2}
                 frame.insert_chart(chart.row, chart.column, draw_chart(book, chart, cached), options)
     return Package(Path("results.xlsx"), buffer.getvalue())
 

@@ -59,7 +59,12 @@ def write_results(
     record: str = "",
 ) -> Written:
     """Replaces our sheets of one group, in the workbook itself or in a copy at `out`."""
-    written = save(snapshot, graft(snapshot, sheets, group, fingerprint, record), out=out)
+    try:
+        data = graft(snapshot, sheets, group, fingerprint, record)
+    except InputError as damage:  # in a part that reading the inputs did not need
+        copy = save_copy(_in_its_folder(Path(out or snapshot.path)).with_suffix(".xlsx"), _alone(sheets, group))
+        return Written(copy, f"{damage} It was left as it is. The results, without the inputs, are in {copy}.")
+    written = save(snapshot, data, out=out)
     notes = [
         f"The sheet {name} holds a table or a pivot of yours, so it keeps the earlier results and the new ones are on "
         "a new sheet."
@@ -81,12 +86,16 @@ def save(snapshot: Snapshot, data: bytes, *, out: str | Path | None = None) -> W
 
 def write_new(path: str | Path, sheets: Sequence[Sheet], *, group: str = "study") -> Written:
     """A workbook of these sheets alone, in place of any file at `path`."""
-    path, blank = Path(path), io.BytesIO()
+    return _save_at(_in_its_folder(Path(path)), _alone(sheets, group))
+
+
+def _alone(sheets: Sequence[Sheet], group: str) -> bytes:
+    blank = io.BytesIO()
     with xlsxwriter.Workbook(blank, {"in_memory": True}) as book:
         for sheet, mark in place(sheets, {}, group):
             book.add_worksheet(sheet.name)
             book.define_name(f"{quoted(sheet.name)}!{MARK_NAME}", mark.formula)
-    return _save_at(_in_its_folder(path), graft(Package(path, blank.getvalue()), sheets, group))
+    return graft(Package(Path("results.xlsx"), blank.getvalue()), sheets, group)
 
 
 def stored_fingerprint(path: str | Path, group: str = "solve") -> str | None:
