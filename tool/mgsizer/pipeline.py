@@ -48,7 +48,7 @@ def solve_workbook(
     cancel: threading.Event | None = None,
     threads: int | None = None,
 ) -> Solved:
-    """Writes the results into the workbook, or into a copy at `out`. Bad input raises InputError and changes nothing."""
+    """Writes the results into the workbook, or into a copy at `out`. Bad input raises InputError first."""
     check_output(out, series_file)
     before = snapshot(path)
     inputs = read_workbook(path, series_file=series_file, overrides=overrides)

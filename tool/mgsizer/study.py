@@ -53,7 +53,7 @@ def study_workbook(
     overrides: Mapping[str, str] | None = None,
     on_read: Callable[[Inputs], None] = lambda inputs: None,
 ) -> tuple[Study, Written | None]:
-    """Writes the comparison into the workbook, or into a copy at `out`; nothing, if it was stopped before any run ended."""
+    """Writes the comparison into the workbook, or into a copy at `out`, unless it was stopped before any run ended."""
     check_output(out, series_file)
     before = snapshot(path)
     inputs = read_workbook(path, series_file=series_file, overrides=overrides)

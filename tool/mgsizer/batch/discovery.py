@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mgsizer.errors import InputError, Problem
+from mgsizer.series.options import is_backup
 from mgsizer.workbook.writer import is_result_copy
 
 COMPARISON_NAME = "mgsizer comparison.xlsx"
@@ -63,7 +64,7 @@ def _walk(folder: Path, recursive: bool, out: Path | None) -> Iterator[Path]:
 
 
 def _is_ours(path: Path) -> bool:
-    return path.name.casefold() == COMPARISON_NAME or is_result_copy(path)
+    return path.name.casefold() == COMPARISON_NAME or is_result_copy(path) or is_backup(path)
 
 
 def _holds_copies(folder: Path, out: Path | None) -> bool:

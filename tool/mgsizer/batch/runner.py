@@ -47,7 +47,7 @@ class RunOptions:
 
 
 def run_tasks(tasks: Sequence[Task], options: RunOptions) -> list[Outcome]:
-    """An outcome for each, in order. After a cancel, those under way keep their best design and the rest are not run."""
+    """An outcome for each, in order. After a cancel, those under way keep their best design; no more start."""
     if not tasks:
         return []
     with contextlib.closing(_open_pool(options, len(tasks))) as pool:

@@ -1,5 +1,7 @@
 """Writing to a console that may be narrow, not UTF-8, redirected or gone, and listening for Ctrl-C."""
 
+from __future__ import annotations
+
 import codecs
 import contextlib
 import io
@@ -12,10 +14,12 @@ import threading
 import time
 import unicodedata
 from collections.abc import Iterable, Iterator
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from mgsizer.errors import Problem
-from mgsizer.solution import Progress
+
+if TYPE_CHECKING:
+    from mgsizer.solution import Progress
 
 _SPELT_OUT = {"η": "eta", "β": "beta", "σ": "sigma", "≥": ">=", "≤": "<=", "–": "-", "−": "-", "×": "x", "→": "->"}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # a cell's text must not steer the terminal
@@ -69,7 +73,7 @@ class Monitor:
         self._warned: set[str] = set()
 
     @contextlib.contextmanager
-    def running(self) -> Iterator["Monitor"]:
+    def running(self) -> Iterator[Monitor]:
         done = threading.Event()
         ticker = threading.Thread(target=self._tick_until, args=(done,), daemon=True)
         ticker.start()

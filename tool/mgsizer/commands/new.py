@@ -7,7 +7,6 @@ from mgsizer.workbook.template import new_workbook
 
 
 def run(arguments: Namespace) -> Reply:
-    book = arguments.book if arguments.book.suffix else arguments.book.with_suffix(".xlsx")
-    new_workbook(book, arguments.sample)
+    book = new_workbook(arguments.book, arguments.sample)
     next_step = "To solve it" if arguments.sample else "Fill it in, beginning at its Start sheet. To solve it"
     return Reply(f'Made {book}. {next_step}, drop it on the program or run: mgsizer solve "{book}"')
