@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mgsizer.errors import InputError, MgsizerError
 
@@ -27,7 +27,7 @@ class InputWarning(UserWarning):
     """An input that is allowed but looks like a mistake."""
 
 
-def read(path: str | Path, *, series: str | Path | None = None, overrides: Mapping[str, object] | None = None) -> Case:
+def read(path: str | Path, *, series: str | Path | None = None, overrides: Mapping[str, Any] | None = None) -> Case:
     """The case in a workbook. `series` and `overrides` act as --series and --set do.
 
     Raises InputError with every fault in the input, and warns of implausible input with InputWarning.
@@ -43,7 +43,7 @@ def read(path: str | Path, *, series: str | Path | None = None, overrides: Mappi
 def solve(
     case: Case,
     *,
-    overrides: Mapping[str, object] | None = None,
+    overrides: Mapping[str, Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
     threads: int | None = None,

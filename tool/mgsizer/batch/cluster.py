@@ -65,15 +65,16 @@ class ClusterPool:
         self._log.setLevel(self._log_level)
 
     def _wait(self, future: distributed.Future) -> Done:
-        while True:
-            with contextlib.suppress(TimeoutError):
-                return future.result(timeout=_POLL_S)
+        ended = threading.Event()
+        future.add_done_callback(lambda _: ended.set())
+        while not ended.wait(_POLL_S) and not future.done():
             if self._cancel.is_set():
                 distributed.Event(self._cancel_name, client=self._client).set()
                 assigned = any(future.key in keys for keys in self._client.processing().values())
                 if not assigned and not self._client.who_has([future]).get(future.key):
                     future.cancel()
                     return Done(NOT_RUN)
+        return future.result()
 
 
 def run_on_worker(job: Job, version: str, cancel_name: str) -> Done:

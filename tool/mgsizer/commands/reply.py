@@ -19,5 +19,6 @@ class Reply:
 def failure_reply(failure: MgsizerError) -> Reply:
     """It has the fields of a solve too, so that a script can read them without looking first."""
     problems = failure.problems if isinstance(failure, InputError) else ()
-    fields = {"status": "error", **dict.fromkeys(_FIGURES), "audit_passed": False, "sizes": {}, "error": str(failure)}
-    return Reply(fields={**fields, "problems": [asdict(problem) for problem in problems]}, exit_code=failure.exit_code)
+    fields: dict[str, Any] = {"status": "error", **dict.fromkeys(_FIGURES), "audit_passed": False, "sizes": {}}
+    fields |= {"error": str(failure), "problems": [asdict(problem) for problem in problems]}
+    return Reply(fields=fields, exit_code=failure.exit_code)

@@ -16,7 +16,8 @@ NOTE_SPAN = 9
 CHART_WIDTH_PX, CHART_HEIGHT_PX = 620, 320
 _CHART_GAP_PX = 12
 _MAX_CHART_HEIGHT_PX = 2400
-_MAX_MESSAGE_LINES, _MAX_FAILURE_NOTES = 4, 10
+_MAX_MESSAGE_LINES, _MAX_FAILURE_NOTES, _MAX_WARNINGS, _MAX_NAMES = 4, 10, 200, 5
+_TALLY_ROW, _LEGEND_ROW, _HEADER_ROW = 3, 5, 6
 _STATUS_STYLES = {"optimal": layout.GOOD, "feasible": layout.CAUTION, "not_run": layout.CAUTION}
 
 Row = tuple[str, Outcome]
@@ -35,7 +36,8 @@ class RunTable:
         return self.table.body(self.keys.index(key))
 
     def series(self, key: object, color: str, *, dashed: bool = False) -> ChartSeries:
-        return self.table.series(self.keys.index(key), color, dashed=dashed)
+        series = self.table.series(self.keys.index(key), color, dashed=dashed)
+        return replace(series, name=replace(series.name, row=_LEGEND_ROW))
 
     def size_series(self, unit: str) -> tuple[ChartSeries, ...]:
         """A technology has the same colour in kW and in kWh."""
@@ -48,7 +50,8 @@ def batch_sheets(outcomes: Mapping[str, Outcome], subtitle: str) -> list[Sheet]:
     rows = list(outcomes.items())
     sheet = layout.titled_sheet("Comparison", "Comparison of workbooks", subtitle)
     runs = add_runs(sheet, rows, "Workbook")
-    add_charts(sheet, add_failures(sheet, runs.table.end_row + 1, rows), bar_charts(runs))
+    row = add_charts(sheet, add_failures(sheet, runs.table.end_row + 1, rows), bar_charts(runs))
+    set_print_area(sheet, runs, add_warnings(sheet, row, rows))
     return [sheet]
 
 
@@ -85,16 +88,20 @@ def add_runs(
         _figure_columns(outcomes, money),
         _size_columns(outcomes),
         last or {},
-        _text_columns(outcomes),
+        _message_column(outcomes),
     ]
     for part in parts:
         columns.update(part)
-    table = layout.add_table(sheet, 5, list(columns.values()))
+    table = layout.add_table(sheet, _HEADER_ROW, list(columns.values()))
+    # The headers without their units, in a hidden row, make the legends.
+    for position, column in list(zip(table.columns, columns.values(), strict=True))[1:]:
+        layout.put(sheet, _LEGEND_ROW, position, column.header.partition("\n")[0])
     counts = Counter(outcome.status_text for outcome in outcomes)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
     style = layout.GOOD if set(counts) == {"optimal"} else layout.CAUTION
-    layout.put(sheet, 3, 0, f"{tally}. Optimal means proven to be within the target gap.", style, NOTE_SPAN)
-    sheet.heights_pt[4] = 8
+    layout.put(sheet, _TALLY_ROW, 0, f"{tally}. Optimal means proven to be within the target gap.", style, NOTE_SPAN)
+    sheet.heights_pt |= {_TALLY_ROW + 1: 8, _LEGEND_ROW: 0}
+    sheet.frozen = (0, 1)
     return RunTable(table, tuple(columns), outcomes, money)
 
 
@@ -105,15 +112,37 @@ def add_failures(sheet: Sheet, row: int, rows: Sequence[Row]) -> int:
     return layout.add_notes(sheet, row, notes, NOTE_SPAN, layout.BAD) + bool(notes)
 
 
+def add_warnings(sheet: Sheet, row: int, rows: Sequence[Row]) -> int:
+    """Each once, with the solves that it is about. Returns the next free row."""
+    about: dict[str, list[str]] = {}
+    for name, outcome in rows:
+        for warning in outcome.warnings:
+            about.setdefault(warning, []).append(name)
+    notes = [f"{_names(names, len(rows))}: {warning}" for warning, names in about.items()]
+    if len(notes) > _MAX_WARNINGS:
+        notes[_MAX_WARNINGS:] = [f"{len(notes) - _MAX_WARNINGS} more are listed by --json."]
+    return layout.add_notes(sheet, layout.add_section(sheet, row, "Warnings"), notes, NOTE_SPAN) if notes else row
+
+
+def set_print_area(sheet: Sheet, runs: RunTable, end_row: int) -> None:
+    """Without the wide last column, which would shrink the page."""
+    if "message" in runs.keys:
+        sheet.print_area = Area(sheet.name, 0, 0, end_row, len(runs.keys) - 1)
+
+
 def bar_charts(runs: RunTable) -> list[Chart]:
     height_px = min(_MAX_CHART_HEIGHT_PX, max(220, 130 + 24 * runs.table.rows))
     blank = replace(blank_chart(runs.body("name")), kind="bar", stacked=True, height_px=height_px)
     costs = (runs.series("capex", PALETTE[0]), runs.series("later", PALETTE[4]))
-    return [replace(blank, title=f"Net present cost ({runs.money})", series=costs), *design_charts(runs, blank)]
+    dearest = max(outcome.objective or 0 for outcome in runs.outcomes)
+    short = '#,##0.0,,"M"' if dearest >= 2e6 else '#,##0,"k"' if dearest >= 2e4 else "#,##0"
+    cost = replace(blank, title=f"Net present cost ({runs.money})", series=costs, value_format=short)
+    return [replace(cost, value_range=(0, None)), *design_charts(runs, blank)]
 
 
 def design_charts(runs: RunTable, like: Chart) -> list[Chart]:
-    """CO₂ and sizes, drawn as `like` is."""
+    """CO₂ and sizes, drawn as `like` is but from zero, so that a small change looks small."""
+    like = replace(like, value_range=(0, None))
     power, energy = runs.size_series("kw"), runs.size_series("kwh")
     return [
         replace(like, title="CO₂ (t/year)", series=(runs.series("co2", PALETTE[6]),)),
@@ -202,12 +231,16 @@ def _size_columns(outcomes: Sequence[Outcome]) -> dict[tuple[str, str], Column]:
     return columns
 
 
-def _text_columns(outcomes: Sequence[Outcome]) -> dict[str, Column]:
-    counts = [len(outcome.warnings) if outcome.objective is not None else None for outcome in outcomes]
-    columns = {"warnings": Column("Warnings", counts, WHOLE, width=11)}
-    if any(messages := [_shortened(outcome.message) for outcome in outcomes]):
-        columns["message"] = Column("Message", messages, width=80, wrap=True)
-    return columns
+def _message_column(outcomes: Sequence[Outcome]) -> dict[str, Column]:
+    messages = [_shortened(outcome.message) for outcome in outcomes]
+    return {"message": Column("Message", messages, width=100, wrap=True)} if any(messages) else {}
+
+
+def _names(names: Sequence[str], of: int) -> str:
+    if len(names) == of > 1:
+        return "All"
+    rest = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
+    return "; ".join(names[:_MAX_NAMES]) + rest
 
 
 def _shortened(message: str) -> str:

@@ -13,9 +13,11 @@ from mgsizer.report.comparison import (
     add_charts,
     add_failures,
     add_runs,
+    add_warnings,
     bar_charts,
     changes_text,
     figure_column,
+    set_print_area,
 )
 from mgsizer.report.description import Sheet
 from mgsizer.report.differences import (
@@ -68,7 +70,8 @@ def _against_base(name: str, title: str, subtitle: str, runs: Sequence[Run], out
     changes = layout.Column("Changes to the base", [changes_text(run.overrides) for run in runs], width=60, wrap=True)
     table = add_runs(sheet, rows, "Run", after_gap=differences, last={"changes": changes})
     row = layout.add_notes(sheet, table.table.end_row + 1, [EXPLANATION], NOTE_SPAN)
-    add_charts(sheet, add_failures(sheet, row + 1, rows), bar_charts(table))
+    row = add_charts(sheet, add_failures(sheet, row + 1, rows), bar_charts(table))
+    set_print_area(sheet, table, add_warnings(sheet, row, rows))
     return sheet
 
 
@@ -89,7 +92,8 @@ def _price_of_reliability(subtitle: str, rows: Sequence[Row]) -> Sheet:
     cost, *design = (replace(chart, kind="column", height_px=300) for chart in bar_charts(table))
     risks = (table.series("exposed", layout.PALETTE[3]), table.series("exceeded", layout.PALETTE[1]))
     risk = replace(cost, title="Risk left", series=risks, stacked=False, value_format="0%", value_range=(0, 1))
-    add_charts(sheet, add_failures(sheet, row + 1, rows), [cost, risk, *design[1:], design[0]])
+    row = add_charts(sheet, add_failures(sheet, row + 1, rows), [cost, risk, *design[1:], design[0]])
+    set_print_area(sheet, table, row)
     return sheet
 
 

@@ -22,6 +22,7 @@ from mgsizer.report.comparison import (
     blank_chart,
     design_charts,
     figure_column,
+    set_print_area,
 )
 from mgsizer.report.description import Chart, Sheet
 from mgsizer.report.differences import EXPLANATION, difference_columns, previous_designs
@@ -92,7 +93,7 @@ def sweep_sheet(
     notes = [f"Swept: {', '.join(runs[0].overrides)}.", EXPLANATION]
     row = add_failures(sheet, layout.add_notes(sheet, table.table.end_row + 1, notes, NOTE_SPAN) + 1, rows)
     if len(axes) == 1:
-        add_charts(sheet, row, _one_key_charts(table, axes[0]))
+        set_print_area(sheet, table, add_charts(sheet, row, _one_key_charts(table, axes[0])))
     else:
         _add_grids(sheet, row, table, axes)
     return sheet
@@ -134,7 +135,7 @@ def _one_key_charts(table: RunTable, axis: _Axis) -> list[Chart]:
 
 
 def _as_front(chart: Chart, money: str) -> Chart:
-    titles = {"category_title": "CO₂ emitted (t/year)", "value_title": f"Net present cost ({money})"}
+    titles: dict[str, Any] = {"category_title": "CO₂ emitted (t/year)", "value_title": f"Net present cost ({money})"}
     return replace(chart, kind="scatter", markers=True, title="Cost–CO₂ front", category_format="#,##0", **titles)
 
 
@@ -162,7 +163,7 @@ def _add_grids(sheet: Sheet, row: int, table: RunTable, axes: Sequence[_Axis]) -
             cells = [figure(by_values[first, value]) for first in down.distinct]
             columns.append(Column(f"{shown(across.spec, value)} {across.unit}".strip(), cells, layout.WHOLE))
         _widen(sheet, columns)
-        heading = f"{title}, for each {across.label}"
+        heading = f"{title} by {across.label}"
         grid = layout.add_table(sheet, layout.add_section(sheet, row, heading), columns)
         series = [grid.series(n, PALETTE[(n - 1) % len(PALETTE)]) for n in range(1, len(columns))]
         return grid, replace(down.chart(grid, 0), title=heading, series=tuple(series[:_MAX_SERIES]))
