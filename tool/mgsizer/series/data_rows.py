@@ -4,9 +4,11 @@ import re
 
 import numpy as np
 
-from mgsizer.case.values import BadValueError, is_blank, parse_number
-from mgsizer.series.layout import Layout, is_number_like, looks_like_data
+from mgsizer.case.values import BadValueError, clean_text, is_blank, parse_number, quoted
+from mgsizer.series.headers import UNIT_ONLY_RANK, read_header
+from mgsizer.series.layout import Layout, is_nan_word, is_number_like, looks_like_data
 from mgsizer.series.limits import MAX_FILE_ROWS, MAX_STEPS
+from mgsizer.series.quantities import QUANTITIES
 from mgsizer.series.time_cells import month_number
 
 YEAR_STEPS_MINUTES = {days * 1440 // step: step for days in (365, 366) for step in (60, 30, 15, 10, 5, 1)}
@@ -29,6 +31,8 @@ def find_data_rows(layout: Layout) -> tuple[list[int], bool]:
                 timed.append(row)
         elif any(is_number_like(layout.cell(row, column)) for column in values) and not _is_summary(layout, row):
             untimed.append(row)
+        elif any(layout.rows[row]) and not _is_summary(layout, row):
+            _refuse_other_header(layout, row)
         if len(timed) > limit or len(untimed) > limit + _MOST_SUMMARY_ROWS:
             remedy = "Keep one year, in steps of 15 minutes or longer."
             raise layout.origin.error(f"There are more than {limit:,} steps, which is the limit.", remedy, row)
@@ -39,6 +43,20 @@ def find_data_rows(layout: Layout) -> tuple[list[int], bool]:
     if len(untimed) <= _MOST_SUMMARY_ROWS:
         untimed = [row for row in untimed if not _sums_up(layout, row, timed)]
     return sorted(timed + untimed), True
+
+
+def _refuse_other_header(layout: Layout, row: int) -> None:
+    """A table pasted with its own header may have its columns in another order, or in other units."""
+    for name, column in layout.values.items():
+        ours, theirs = layout.headers[column], read_header(clean_text(layout.cell(row, column)))
+        other_unit = theirs.unit and ours.unit and theirs.unit != ours.unit
+        if (
+            theirs.role
+            and name in QUANTITIES
+            and (other_unit or (theirs.role != name and theirs.rank < UNIT_ONLY_RANK))
+        ):
+            message = f"This second header, {quoted(theirs.text)}, does not agree with {quoted(ours.text)} above it."
+            raise layout.origin.error(message, "Keep the one row of headers that is right.", row, column)
 
 
 def _could_be_time(cell: object) -> bool:
@@ -67,15 +85,11 @@ def _without_times(layout: Layout, rows: list[int]) -> list[int]:
         return rows
     first, last = rows[0], rows[-1]
     column = next(iter(layout.values.values()))
-    while first > layout.header_row + 1 and _is_nan(layout.cell(first - 1, column)):
+    while first > layout.header_row + 1 and is_nan_word(layout.cell(first - 1, column)):
         first -= 1
-    while last + 1 < len(layout.rows) and _is_nan(layout.cell(last + 1, column)):
+    while last + 1 < len(layout.rows) and is_nan_word(layout.cell(last + 1, column)):
         last += 1
     return list(range(first, last + 1))
-
-
-def _is_nan(cell: object) -> bool:
-    return str(cell).strip().lower() in ("nan", "na", "n/a", "#n/a", "null")
 
 
 def _sums_up(layout: Layout, row: int, steps: list[int], ways: tuple = (np.sum, np.mean, np.max, np.min)) -> bool:

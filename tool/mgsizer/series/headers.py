@@ -62,7 +62,7 @@ TIME_ROLES = tuple(role for role in _NAMES if role not in QUANTITIES)
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLERS = {"average", "avg", "mean", "hourly", "measured", "optional", "in", "the"}
 _UNSUPPORTED_UNITS = {"kva", "mva", "kvah", "gw", "gwh", "therms"}
-_UNIT_ONLY_RANK = 8
+UNIT_ONLY_RANK = 8
 _LONGEST_HEADER = 120
 
 
@@ -123,7 +123,7 @@ def _with_unit(header: Header, tail: str, remarks: list[str]) -> Header | None:
     spellings = [tail] if tail else [*remarks, *(part for remark in remarks for part in remark.split(","))]
     unit = next(filter(None, map(quantity.find_unit, spellings)), None)
     if spellings and not unit:
-        return Header(header.text, header.role, header.rank + _UNIT_ONLY_RANK + 1, unknown_unit=spellings[0])
+        return Header(header.text, header.role, header.rank + UNIT_ONLY_RANK + 1, unknown_unit=spellings[0])
     return Header(header.text, header.role, header.rank, unit)
 
 
@@ -132,7 +132,7 @@ def _by_unit_alone(text: str, words: list[str], remarks: list[str]) -> Header:
     rest = [word for word in words if word not in ("value", "reading", "total", "p")]
     spellings = [" ".join(rest)] if rest else remarks
     unit = next(filter(None, map(QUANTITIES["electric_kw"].find_unit, spellings)), None)
-    return Header(text, "electric_kw", _UNIT_ONLY_RANK, unit) if unit and len(unit.label) > 1 else Header(text)
+    return Header(text, "electric_kw", UNIT_ONLY_RANK, unit) if unit and len(unit.label) > 1 else Header(text)
 
 
 def _words(text: str) -> list[str]:

@@ -33,7 +33,7 @@ class Layout:
     guessed: bool = False  # the only column of numbers was taken for the electric load
 
     def cell(self, row: int, column: int) -> object:
-        return self.rows[row][column] if column < len(self.rows[row]) else None
+        return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
 
     def cells(self, rows: Sequence[int], column: int) -> list[object]:
         return [self.cell(row, column) for row in rows]
@@ -72,6 +72,10 @@ def is_number_like(cell: object) -> bool:
     return isinstance(cell, BadCell) or (isinstance(cell, int | float) and not math.isnan(cell))
 
 
+def is_nan_word(cell: object) -> bool:
+    return str(cell).strip().lower() in ("nan", "na", "n/a", "#n/a", "null")
+
+
 def _find_header_row(rows: Rows, top: list[int], options: ImportOptions) -> int:
     """The row that names most of what we know, or else the row of text just above the data."""
     best, best_score, data_rows_seen, above_data = -1, 0, 0, -1
@@ -83,6 +87,7 @@ def _find_header_row(rows: Rows, top: list[int], options: ImportOptions) -> int:
         has_data = any(map(looks_like_data, cells))
         if score > best_score and (not has_data or score > 1):
             best, best_score = row, score
+        has_data = has_data or all(map(is_nan_word, texts))
         data_rows_seen = data_rows_seen + 1 if has_data else 0
         above_data = above_data if has_data else row
         if data_rows_seen > 30:
@@ -155,6 +160,11 @@ def _mostly_times(cells: list[object]) -> bool:
     return 2 * sum(map(is_written_as_time, cells)) > len(cells)
 
 
+def _holds_labels(cells: list[object]) -> bool:
+    words = {cell for cell in cells if isinstance(cell, str) and not is_blank(cell) and not looks_like_data(cell)}
+    return len(words) > 4  # more than a column of units or status flags has
+
+
 def _value_columns(layout: Layout, sample: list[int]) -> dict[str, int]:
     values: dict[str, int] = {}
     problems = []
@@ -186,7 +196,9 @@ def _with_only_column_as_load(layout: Layout, sample: list[int]) -> Layout:
     ]
     if len(numeric) > 1 and _counts_rows(layout.cells(sample, numeric[0])):
         numeric = numeric[1:]
-    if not numeric:
+    # Numbers among labels, without times, are a list of something else.
+    labelled = any(_holds_labels(layout.cells(sample, column)) for column in layout.other_columns)
+    if not numeric or (labelled and not layout.times):
         raise layout.origin.error("No table of load or weather was found.", "docs/data.md lists the formats.")
     if len(numeric) > 1:
         message = f"It is not clear what these columns hold: {_listed(layout, numeric)}."

@@ -65,9 +65,9 @@ def without_codes(values: Floats, quantity: Quantity, codes: Iterable[float] = (
     suspect = np.isin(values, _POSITIVE_CODES)
     rest = values[~suspect & ~np.isnan(values)]
     if quantity in LOADS:
-        suspect &= (values >= 999) & (values > 5 * rest.max() if rest.any() else False)
+        suspect &= (values >= 999) & (values / 5 > rest.max() if rest.any() else False)
     elif len(rest):
-        suspect &= values > 2 * rest.max()
+        suspect &= values / 2 > rest.max()
     return np.where(suspect, np.nan, values)
 
 

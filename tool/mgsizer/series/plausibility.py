@@ -69,7 +69,7 @@ def _sun_timing(case: Case) -> Iterator[Problem]:
         message = (
             f"The sun peaks at about {_clock(peak_h)}, {abs(late_h):.1f} h {'after' if late_h > 0 else 'before'} noon"
         )
-        message += " at the site" * (slack_h < 1) + ", and shines at night" * (at_night > 0.01)
+        message += " at the site" * (slack_h < 1) + ", and shines at night" * bool(at_night > 0.01)
         remedy = (
             "The weather may be in UTC and the load in local time. "
             f"If so, set the weather shift to {round(hours_after(shift_h, late_h))} h."

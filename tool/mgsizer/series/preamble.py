@@ -33,7 +33,12 @@ def read_preamble(layout: Layout, source: Provenance) -> str | None:
         source.format, source.clock_offset_h = "PVGIS", 0.0
         _place(source, _find(text, r"Latitude \(.*?:\W*?"), _find(text, r"Longitude \(.*?:\W*?"))
         if IRRADIANCE.name not in layout.values and "Slope" in text:
-            raise refuse_tilted(source.origin, _find(text, r"Slope:\W*"))
+            slope_deg, texts = _find(text, r"Slope:\W*"), [header.text for header in layout.headers]
+            if slope_deg != 0:
+                raise refuse_tilted(source.origin, slope_deg)
+            if "G(i)" in texts:
+                layout.values[IRRADIANCE.name] = column = texts.index("G(i)")
+                layout.headers[column] = Header("G(i)", IRRADIANCE.name, 0, IRRADIANCE.unit)
         return "within"
     if len(above) >= 2 and {"latitude", "lat"} & set(map(folded, above[0])):
         return _names_and_values(layout, source, dict(zip(map(folded, above[0]), above[1], strict=False)))

@@ -116,13 +116,14 @@ def _plane_irradiance_w_m2(horizon: Series, site: Site, tilt_deg: float, azimuth
     times = pd.DatetimeIndex(horizon.time + to_middle_in_utc, tz="UTC")
     sun = solarposition.get_solarposition(times, site.latitude_deg, site.longitude_deg)
     zenith, sun_azimuth = sun["zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    days = times.dayofyear.to_numpy()
+    days = times.day_of_year.to_numpy()
     extra_w_m2 = irradiance.get_extra_radiation(days)
-    # With a low sun or a shifted clock the split can ask for more beam than space gives; the rest is diffuse.
-    beam_w_m2 = np.minimum(irradiance.erbs(horizon.ghi_w_m2, zenith, days)["dni"], 0.8 * extra_w_m2)
-    diffuse_w_m2 = horizon.ghi_w_m2 - beam_w_m2 * np.cos(np.radians(zenith))
+    # More light than the sun's height allows (at dusk, or on a shifted clock) would be multiplied many times over
+    # if it came from the sun's direction, so that part comes evenly from the sky.
+    sunlit_w_m2 = np.minimum(horizon.ghi_w_m2, extra_w_m2 * np.cos(np.radians(zenith)).clip(0))
+    split = irradiance.erbs(sunlit_w_m2, zenith, days)
     plane = irradiance.get_total_irradiance(
-        tilt_deg, azimuth_deg, zenith, sun_azimuth, beam_w_m2, horizon.ghi_w_m2, diffuse_w_m2,
+        tilt_deg, azimuth_deg, zenith, sun_azimuth, split["dni"], horizon.ghi_w_m2, split["dhi"],
         dni_extra=extra_w_m2, albedo=GROUND_ALBEDO, model="haydavies",
     )  # fmt: skip
-    return np.asarray(plane["poa_global"], float)
+    return np.asarray(plane["poa_global"] + irradiance.isotropic(tilt_deg, horizon.ghi_w_m2 - sunlit_w_m2), float)

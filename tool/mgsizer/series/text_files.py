@@ -82,7 +82,7 @@ def _find_delimiter(text: str) -> str:
             return delimiter
     return (
         " "
-        if 2 * sum(" " in line and not re.fullmatch(r"[-\d ]+([.,]\d+)?", line) for line in body) > len(body)
+        if 2 * sum(" " in line and not re.fullmatch(r"-?\d{1,3}( \d{3})+([.,]\d+)?", line) for line in body) > len(body)
         else ""
     )
 

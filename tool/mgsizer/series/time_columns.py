@@ -104,7 +104,7 @@ def _numbers(cells: list[object]) -> Floats:
             return np.nan
 
     known = {cell: number(cell) for cell in set(cells)}
-    return np.array([known[cell] for cell in cells])
+    return np.array([known[cell] for cell in cells]).clip(-1e9, 1e9)
 
 
 def _day_numbers(days: list[Day], cells: _TimeCells, record: Record, order: str | None) -> Integers:

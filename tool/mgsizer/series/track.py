@@ -146,8 +146,14 @@ def _assumed_unit(record: Record, reading: Reading, step: int, problems: list[Pr
 
 
 def _keeps_rising(values: Floats, step: int) -> bool:
+    """By uneven amounts: a straight ramp is somebody's test."""
     rises = np.diff(values[~np.isnan(values)])
-    return bool(len(rises) * step > 48 * HOUR and (rises >= 0).all() and (rises > 0).mean() > 0.5)
+    return bool(
+        len(rises) * step > 48 * HOUR
+        and (rises >= 0).all()
+        and (rises > 0).mean() > 0.5
+        and rises.std() > 0.01 * rises.mean()
+    )
 
 
 def _out_of_range(record: Record, reading: Reading, values: Floats) -> list[Problem]:
