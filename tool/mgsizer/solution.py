@@ -10,6 +10,8 @@ from mgsizer.errors import Problem
 Status = Literal["optimal", "feasible", "infeasible", "no_solution"]
 StopReason = Literal["gap_reached", "time_limit", "cancelled", "no_more_progress", "infeasible", "solver_failed"]
 
+ACCURACY = 1e-6  # the solvers cannot tell a smaller gap from none
+
 
 def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
     if objective is None or lower_bound is None:
@@ -71,6 +73,23 @@ class Solution:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.lower_bound)
+
+
+def concluded(
+    design: Design | None,
+    lower_bound: float | None,
+    target_gap: float,
+    reason: StopReason,
+    seconds: float,
+    warnings: tuple[Problem, ...] = (),
+) -> Solution:
+    """The Solution of a search that has stopped. Only the proven gap can make it optimal."""
+    if design is None:
+        return Solution("no_solution", reason, None, lower_bound or None, seconds, warnings)
+    lower_bound = min(lower_bound or 0.0, design.objective)  # no cost is negative
+    if lower_bound >= design.objective * (1 - max(target_gap, ACCURACY)):
+        return Solution("optimal", "gap_reached", design, lower_bound, seconds, warnings)
+    return Solution("feasible", reason, design, lower_bound, seconds, warnings)
 
 
 @dataclass(frozen=True)

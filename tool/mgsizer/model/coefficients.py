@@ -1,0 +1,103 @@
+"""Read a Program off the Pyomo model."""
+
+import dataclasses
+
+import numpy as np
+from pyomo.repn import generate_standard_repn
+
+from mgsizer.case.case import Case
+from mgsizer.model.build import build_microgrid
+from mgsizer.model.program import NO_DATA, ONE, Box, Exclusion, Product, Program, Row, Term, Terms
+from mgsizer.model.statement import Expression, Model, Relation
+from mgsizer.solution import Plant
+
+
+def compile_case(case: Case) -> Program:
+    microgrid = build_microgrid(case)
+    model = microgrid.model
+    reader, declared = _Reader(model), model.declarations
+    per_step = np.array([False, *(entry.per_step for entry in declared)])
+    step_rows, overall_rows = [], []
+    for constraint, on_average in model.constraints:
+        row = reader.row(constraint)
+        varies = any(per_step[term.column] or term.datum != NO_DATA for term in row.terms)
+        (step_rows if varies and not on_average else overall_rows).append(row)
+    cost = np.zeros(len(per_step))
+    for term in reader.terms(model.pyomo.cost.expr):
+        cost[term.column] += term.factor
+    readouts = {
+        (plant.tech.name, field.name): reader.terms(getattr(plant, field.name))
+        for plant in microgrid.site
+        for field in dataclasses.fields(Plant)
+    }
+    lower = np.array([1.0, *(entry.variable.lb for entry in declared)])
+    upper = np.array([1.0, *(np.inf if entry.variable.ub is None else entry.variable.ub for entry in declared)])
+    return Program(
+        case=case,
+        owners=("", *(entry.owner for entry in declared)),
+        names=("one", *(entry.name for entry in declared)),
+        scale=reader.scale,
+        per_step=per_step,
+        whole=np.array([False, *(entry.variable.is_integer() for entry in declared)]),
+        is_shortfall=np.array([False, *(entry.is_shortfall for entry in declared)]),
+        box=Box(lower / reader.scale, upper / reader.scale),
+        cost=cost,
+        data=reader.data,
+        step_rows=tuple(step_rows),
+        overall_rows=tuple(overall_rows),
+        cones=tuple((reader.power(a), reader.power(b), reader.power(c)) for a, b, c in model.cones),
+        products=tuple(Product(*map(reader.column, variables)) for variables in model.products),
+        exclusions=tuple(
+            Exclusion(reader.column(first), reader.column(second), reader.power(limit))
+            for first, second, limit in model.exclusions
+        ),
+        readouts={**readouts, ("", "unserved_kw"): reader.terms(microgrid.unserved_kw)},
+    )
+
+
+class _Reader:
+    def __init__(self, model: Model) -> None:
+        self._typical_kw = model.typical_kw
+        self.scale = np.array([1.0, *(entry.typical for entry in model.declarations)])
+        self._places = {id(entry.variable): (column, 0) for column, entry in enumerate(model.declarations, start=1)}
+        self._places |= {id(stand_in): (self.column(variable), lag) for stand_in, variable, lag in model.earlier}
+        self._peaks = [(parameter, np.abs(values).max()) for parameter, values in model.series.values()]
+        scaled = [values / np.abs(values).max() for _, values in model.series.values()]
+        self.data = np.column_stack([np.ones(len(model.case.horizon)), *scaled])
+
+    def column(self, variable: Expression) -> int:
+        return self._places[id(variable)][0]
+
+    def terms(self, expression: Expression) -> Terms:
+        """Data enter linearly, so raising one series at a time from zero shows what it multiplies."""
+        base = self._factors(expression)
+        terms = [Term(factor, *place) for place, factor in base.items()]
+        for datum, (parameter, peak) in enumerate(self._peaks, start=1):
+            parameter.value = peak
+            raised = self._factors(expression)
+            parameter.value = 0.0
+            terms += [Term(raised.get(at, 0.0) - base.get(at, 0.0), *at, datum) for at in base | raised]
+        return tuple(term for term in terms if term.factor)
+
+    def power(self, expression: Expression) -> Terms:
+        return _divided(self.terms(expression), self._typical_kw)
+
+    def row(self, constraint: Relation) -> Row:
+        smaller, larger = constraint.expr.args
+        terms = self.terms(larger - smaller)
+        # Scale by the flows, where there are any, so that every row's error means about the same power.
+        flows = [abs(term.factor) for term in terms if self.scale[term.column] != 1.0]
+        largest = max(flows or [abs(term.factor) for term in terms], default=1.0)
+        return Row(_divided(terms, largest), constraint.equality)
+
+    def _factors(self, expression: Expression) -> dict[tuple[int, int], float]:
+        linear = generate_standard_repn(expression, quadratic=False)
+        factors = {(ONE, 0): float(linear.constant)}
+        for variable, factor in zip(linear.linear_vars, linear.linear_coefs, strict=True):
+            place = self._places[id(variable)]
+            factors[place] = factors.get(place, 0.0) + factor * self.scale[place[0]]
+        return factors
+
+
+def _divided(terms: Terms, divisor: float) -> Terms:
+    return tuple(term._replace(factor=term.factor / divisor) for term in terms)

@@ -1,0 +1,37 @@
+"""Find out why a case has no design, by solving it with its requirements allowed to fail."""
+
+import dataclasses
+
+import numpy as np
+
+from mgsizer.model.program import Program
+from mgsizer.solution import Shortfall
+from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.points import rounded_up
+from mgsizer.solvers.schedule import first_schedule
+from mgsizer.solvers.shortfalls import lenient, read_shortfalls
+from mgsizer.solvers.tracker import Tracker
+
+_SIZE_COST = 1e-4  # keeps the sizes finite, yet any size is cheaper than a shortfall
+
+
+def explain(program: Program, tracker: Tracker) -> tuple[Shortfall, ...]:
+    tracker.announce("Finding out why there is no design")
+    cost = np.zeros(len(program.cost))
+    cost[program.sizes] = _SIZE_COST
+    program = dataclasses.replace(program, cost=cost)
+    has_yearly_limits = (program.is_shortfall & ~program.per_step).any()
+    for yearly_only in (True, False) if has_yearly_limits else (False,):
+        eased = lenient(program, 1.0, yearly_only=yearly_only)
+        nearest = solve_layout(lay_out(eased, eased.box), tracker.seconds_left())
+        if isinstance(nearest, Optimum):
+            return read_shortfalls(program, nearest.point) or _of_whole_machines(program, nearest, tracker)
+    return ()
+
+
+def _of_whole_machines(program: Program, relaxed: Optimum, tracker: Tracker) -> tuple[Shortfall, ...]:
+    """The relaxation has a solution, so what fails is that machines run whole and stores one way at a time."""
+    plan = dataclasses.replace(relaxed, point=rounded_up(program, relaxed.point))
+    schedule, eased = first_schedule(program, plan, tracker), lenient(program, 1.0)
+    nearest = solve_layout(lay_out(eased, eased.box, schedule, schedule), tracker.seconds_left())
+    return read_shortfalls(program, nearest.point if isinstance(nearest, Optimum) else schedule)

@@ -1,0 +1,107 @@
+"""The program laid out over every step of the horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import ONE, Box, Indices, Product, Program, Row, Term
+from mgsizer.solvers.conic import solve_conic
+from mgsizer.solvers.matrix import ZERO_COLUMN, Assembly, Entries, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    matrix: Matrix
+    columns: Indices  # steps × the program's columns, so values[columns] is a point
+    step_rows: Indices  # steps × the program's step rows
+    overall_rows: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """The solution of a convex program. Prices are what a unit of slack in a row would save, were it given all year."""
+
+    bound: float
+    point: Floats
+    step_prices: Floats  # steps × step rows
+    overall_prices: Floats
+
+
+def solve_layout(layout: Layout, seconds: float) -> Optimum | float:
+    """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
+    outcome, steps = solve_conic(layout.matrix, seconds), len(layout.columns)
+    if outcome.status != "solved":
+        return outcome.bound
+    step_prices, overall_prices = outcome.prices[layout.step_rows], outcome.prices[layout.overall_rows]
+    return Optimum(outcome.bound, outcome.values[layout.columns], step_prices * steps, overall_prices * np.sqrt(steps))
+
+
+def envelope(product: Product, box: Box) -> list[Row]:
+    """McCormick's rows: the tightest linear ones for a product within the box. An infinite limit gives none."""
+    result, binary, size = product
+    if box.upper[binary] == 0:
+        return [Row((Term(-1, result),))]
+    if box.lower[binary] == 1:
+        return [Row((Term(1, result), Term(-1, size)), is_equality=True)]
+    lower, upper = box.lower[size], box.upper[size]
+    if lower == upper:
+        return [Row((Term(1, result), Term(-lower, binary)), is_equality=True)]
+    rows = []
+    for sign, limit in ((1, lower), (-1, upper)):
+        if np.isfinite(limit):
+            rows.append(Row((Term(sign, result), Term(-sign * limit, binary))))
+            rest = (Term(sign, size), Term(-sign, result), Term(-sign * limit, ONE), Term(sign * limit, binary))
+            rows.append(Row(rest))
+    return rows
+
+
+def envelopes(program: Program, box: Box, *, per_step: bool) -> list[Row]:
+    products = [product for product in program.products if program.per_step[product.binary] == per_step]
+    return [row for product in products for row in envelope(product, box)]
+
+
+def lay_out(program: Program, box: Box, switches: Floats | None = None, directions: Floats | None = None) -> Layout:
+    """The relaxation, but with whole numbers as in the point `switches` and stores running as in `directions`."""
+    steps, per_step = program.steps, program.per_step
+    if switches is not None:
+        chosen = program.whole & ~per_step
+        box = box.narrowed(chosen, switches[0, chosen], switches[0, chosen])
+    lower, upper = np.tile(box.lower, (steps, 1)), np.tile(box.upper, (steps, 1))
+    step_products = [product for product in program.products if per_step[product.binary]]
+    if switches is not None:
+        lower[:, program.whole] = upper[:, program.whole] = switches[:, program.whole]
+        upper[:, [product.result for product in step_products]] = 0
+    if directions is not None:
+        for first, second, _ in program.exclusions:
+            charging = directions[:, first] > directions[:, second]
+            upper[charging, second] = upper[~charging, first] = 0
+
+    assembly, columns = Assembly(), np.empty(lower.shape, np.intp)
+    once = ~per_step
+    columns[:, once] = assembly.new_columns(once.sum(), lower[0, once], upper[0, once], 0.0, program.whole[once])
+    columns[:, per_step] = assembly.new_columns(
+        (steps, per_step.sum()), lower[:, per_step], upper[:, per_step], 0.0, program.whole[per_step]
+    )
+    if switches is not None:
+        for result, binary, size in step_products:
+            columns[:, result] = np.where(switches[:, binary] > 0, columns[0, size], ZERO_COLUMN)
+
+    def place(term: Term) -> Entries:
+        return [(term.factor * program.data[:, term.datum], np.roll(columns[:, term.column], term.lag))]
+
+    def place_mean(term: Term) -> Entries:
+        # Scaled between a sum and a mean, so that neither the sizes' factors nor the steps' are extreme.
+        return [(term.factor * program.data[:, term.datum] / np.sqrt(steps), columns[:, term.column])]
+
+    step_rows = np.column_stack([assembly.place_row(row, steps, place) for row in program.step_rows])
+    for row in envelopes(program, box, per_step=True) if switches is None else []:
+        assembly.place_row(row, steps, place)
+    for cone in program.cones:
+        assembly.place_cone(cone, steps, place)
+    overall = [assembly.place_row(row, 1, place_mean)[0] for row in program.overall_rows]
+    for row in envelopes(program, box, per_step=False):
+        assembly.place_row(row, 1, lambda term: [(term.factor, columns[0, term.column])])
+    matrix = assembly.matrix()
+    np.add.at(matrix.cost, columns, np.broadcast_to(program.cost / steps, columns.shape))
+    return Layout(matrix, columns, step_rows, np.array(overall, np.intp))

@@ -1,0 +1,198 @@
+"""A small relaxation of the whole horizon: means over groups of steps, split by on/off pattern.
+
+Each variable is a sum over the steps of one group that run in one pattern, divided by the group's steps. Every row is
+a sum of the model's own rows, or follows from the data, so every real design gives a point of the same cost.
+docs/solving.md has the argument.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import NO_DATA, ONE, Box, Indices, Program, Row, Term
+from mgsizer.solvers.conic import ROUGH, Outcome, solve_conic
+from mgsizer.solvers.grouping import Groups
+from mgsizer.solvers.horizon import Optimum, envelope, envelopes
+from mgsizer.solvers.matrix import AT_LEAST, EQUAL, ZERO_COLUMN, Assembly, Entries
+from mgsizer.solvers.patterns import Switch, pattern_boxes
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    optimum: Optimum  # each step shows its group's mean
+    parts: Floats  # patterns × groups × columns
+    tension: Floats  # by size: about how far the bound would rise if its box shrank to a point
+    work: float
+
+    @property
+    def sizes(self) -> Floats:
+        return self.optimum.point[0]
+
+
+def solve_hull(
+    program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], seconds: float, tolerance: float = ROUGH
+) -> Hull | float:
+    """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
+    layout = HullLayout(program, groups, box, switches)
+    outcome = solve_conic(layout.matrix, seconds, tolerance)
+    return layout.read(outcome) if outcome.status == "solved" else outcome.bound
+
+
+class HullLayout:
+    def __init__(self, program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...]) -> None:
+        self._program, self._groups, self._box = program, groups, box
+        self._patterns = pattern_boxes(program, box, switches)
+        self._assembly = assembly = Assembly()
+        self._means = np.array([groups.mean(series) for series in program.data.T])
+        self._box_rows: list[tuple[int, float, Indices, Indices]] = []
+        self._deviations: dict[tuple[int, int], tuple[Indices, Indices]] = {}
+        self._earlier: dict[int, Indices] = {}
+
+        once = ~program.per_step
+        self.sizes = np.full(len(once), ZERO_COLUMN)
+        self.sizes[once] = assembly.new_columns(once.sum(), box.lower[once], box.upper[once])
+        # A part is factor × column, so that what a pattern fixes needs no column of its own.
+        self._factors = np.ones((len(self._patterns), len(once)))
+        self._columns = np.tile(self.sizes, (len(self._patterns), len(groups), 1))
+        if len(self._patterns) > 1:
+            self._split_sizes()
+        for index, pattern in enumerate(self._patterns):
+            self._add_step_columns(index, pattern)
+        self._step_rows = [self._add_step_row(row) for row in program.step_rows]
+        for cone in program.cones:
+            assembly.place_cone(cone, len(self._patterns) * len(groups), self._in_each_pattern)
+        self._overall_rows = [assembly.place_row(row, 1, self._overall)[0] for row in program.overall_rows]
+        for row in envelopes(program, box, per_step=False):
+            assembly.place_row(row, 1, self._overall)
+
+        self.matrix = assembly.matrix()
+        for column in np.flatnonzero(program.cost):
+            for factors, columns in self._overall(Term(program.cost[column], column)):
+                np.add.at(self.matrix.cost, columns, factors)
+
+    def read(self, outcome: Outcome) -> Hull:
+        program, groups, prices = self._program, self._groups, outcome.prices
+        parts = self._factors[:, None, :] * outcome.values[self._columns]
+        means = np.where(program.per_step, parts.sum(axis=0), outcome.values[self.sizes])
+        tension = np.zeros(len(program.cost))
+        for column, limit, rows, shares in self._box_rows:
+            tension[column] += abs(means[0, column] - limit) * (prices[rows] @ outcome.values[shares])
+        step_prices = np.column_stack([prices[rows].reshape(-1, len(groups)).mean(axis=0) for rows in self._step_rows])
+        step_prices /= groups.share[:, None]
+        optimum = Optimum(
+            outcome.bound, means[groups.of_step], step_prices[groups.of_step], prices[np.array(self._overall_rows, int)]
+        )
+        return Hull(optimum, parts, tension, float(self.matrix.rows.nnz))
+
+    def _split_sizes(self) -> None:
+        """Each pattern holds its share of each size. The relaxation is tight when the box leaves it no choice."""
+        program, box, assembly = self._program, self._box, self._assembly
+        shape = self._columns.shape[:2]
+        used = {term.column for row in program.step_rows if not row.lag for term in row.terms}
+        used |= {product.size for product in program.products if program.per_step[product.binary]}
+        shares = assembly.new_columns(shape)
+        for column in sorted({ONE} | {column for column in used if not program.per_step[column]}):
+            if column != ONE and box.lower[column] == box.upper[column]:
+                self._factors[:, column], self._columns[..., column] = box.lower[column], shares
+                continue
+            parts = self._columns[..., column] = shares if column == ONE else assembly.new_columns(shape)
+            assembly.new_rows(shape[1], EQUAL, [(1, parts), (-1, self.sizes[column])])
+            for sign, limit in ((1, box.lower[column]), (-1, box.upper[column])):
+                if column != ONE and 0 < limit < np.inf:
+                    entries = [(sign, parts.ravel()), (-sign * limit, shares.ravel())]
+                    self._box_rows.append((column, limit, assembly.new_rows(parts.size, AT_LEAST, entries), shares.ravel()))
+
+    def _add_step_columns(self, index: int, pattern: Box) -> None:
+        program, assembly, count = self._program, self._assembly, len(self._groups)
+        factors, columns = self._factors[index], self._columns[index]
+        products = {product.result: product for product in program.products if program.per_step[product.binary]}
+        rows: list[Row] = []
+        for column in np.flatnonzero(program.per_step):
+            lower, upper, product = pattern.lower[column], pattern.upper[column], products.get(column)
+            if product and pattern.lower[product.binary] == pattern.upper[product.binary]:
+                factors[column] = pattern.lower[product.binary] * factors[product.size]
+                columns[:, column] = columns[:, product.size]
+            elif lower == upper:
+                factors[column], columns[:, column] = lower, columns[:, ONE]
+            else:
+                columns[:, column] = assembly.new_columns(count)
+                limits = [(sign, limit) for sign, limit in ((1, lower), (-1, upper)) if 0 < limit < np.inf]
+                rows += [Row((Term(sign, column), Term(-sign * limit, ONE))) for sign, limit in limits]
+                rows += envelope(product, pattern) if product else []
+        for row in rows:
+            assembly.place_row(row, count, lambda term: [(term.factor * factors[term.column], columns[:, term.column])])
+
+    def _add_step_row(self, row: Row) -> Indices:
+        count = len(self._groups)
+        if row.lag == 0:
+            return self._assembly.place_row(row, len(self._patterns) * count, self._in_each_pattern)
+        # Minimum up and down times reach too far back to be averaged. Leaving a row out keeps the bound valid.
+        return self._assembly.place_row(row if row.lag == 1 else Row(()), count, self._in_total)
+
+    def _in_each_pattern(self, term: Term) -> Entries:
+        columns, factors = self._columns[..., term.column], self._factors[:, term.column, None]
+        if self._program.per_step[term.column]:
+            most_lenient = self._groups.highest(term.factor * self._program.data[:, term.datum])
+            return [((factors * most_lenient).ravel(), columns.ravel())]
+        entries = [((term.factor * factors * self._means[term.datum]).ravel(), columns.ravel())]
+        if term.datum != NO_DATA and len(self._patterns) > 1:
+            above, below = self._deviation(term.column, term.datum)
+            entries += [(term.factor, above.ravel()), (-term.factor, below.ravel())]
+        return entries
+
+    def _deviation(self, column: int, datum: int) -> tuple[Indices, Indices]:
+        """A pattern may get a group's higher loads and another its lower ones, as far as the data have any."""
+        if (column, datum) not in self._deviations:
+            assembly, groups = self._assembly, self._groups
+            parts, factors = self._columns[..., column], self._factors[:, column, None]
+            offset = self._program.data[:, datum] - self._means[datum][groups.of_step]
+            offset[np.abs(offset) < 1e-12] = 0
+            above, below = assembly.new_columns((2, *parts.shape))
+            for side, extreme in ((above, groups.highest(offset)), (below, groups.highest(-offset))):
+                assembly.new_rows(parts.size, AT_LEAST, [((factors * extreme).ravel(), parts.ravel()), (-1, side.ravel())])
+            assembly.new_rows(len(groups), EQUAL, [(1, above), (-1, below)])
+            excess = groups.mean(np.maximum(offset, 0))
+            assembly.new_rows(len(groups), AT_LEAST, [(excess, self.sizes[column]), (-1, above)])
+            self._deviations[column, datum] = above, below
+        return self._deviations[column, datum]
+
+    def _in_total(self, term: Term) -> Entries:
+        if not self._program.per_step[term.column]:
+            return [(term.factor * self._means[term.datum], self.sizes[term.column])]
+        if term.lag:
+            return [(term.factor, self._mean_before(term.column))]
+        return [(term.factor * self._factors[:, term.column, None], self._columns[..., term.column])]
+
+    def _mean_before(self, column: int) -> Indices:
+        """A column's mean over the steps that precede each group's, through one variable for each transition."""
+        if column not in self._earlier:
+            assembly, groups = self._assembly, self._groups
+            origins, targets, counts = groups.transitions
+            handed_over, earlier = assembly.new_columns(len(counts)), assembly.new_columns(len(groups), -np.inf)
+            leaving = assembly.new_rows(len(groups), EQUAL, self._in_total(Term(-1, column)))
+            assembly.add(leaving[origins], [(counts / groups.steps[origins], handed_over)])
+            arriving = assembly.new_rows(len(groups), EQUAL, [(-1, earlier)])
+            assembly.add(arriving[targets], [(counts / groups.steps[targets], handed_over)])
+            for row in self._limits_of(column):
+                assembly.place_row(
+                    row, len(counts), lambda t: [(t.factor, handed_over if t.column == column else self.sizes[t.column])]
+                )
+            self._earlier[column] = earlier
+        return self._earlier[column]
+
+    def _limits_of(self, column: int) -> list[Row]:
+        """What the rows say of one column and the sizes, once the flows that only tighten them are struck out."""
+        per_step, limits = self._program.per_step, []
+        for row in self._program.step_rows:
+            kept = tuple(term for term in row.terms if term.column == column or not per_step[term.column])
+            plain = not row.is_equality and not row.lag and all(term.datum == NO_DATA for term in row.terms)
+            only_tighten = all(term.factor < 0 for term in row.terms if term not in kept)
+            if plain and only_tighten and any(term.column == column for term in kept):
+                limits.append(Row(kept))
+        return limits
+
+    def _overall(self, term: Term) -> Entries:
+        if not self._program.per_step[term.column]:
+            return [(term.factor * self._program.data[:, term.datum].mean(), self.sizes[term.column])]
+        return [(factors * self._groups.share, columns) for factors, columns in self._in_total(term)]

@@ -1,0 +1,85 @@
+"""A sparse conic program, and the means to assemble one from blocks of rows."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Flags, Indices, Row, Term, Terms
+
+AT_LEAST, EQUAL, CONE = 0, 1, 2
+ZERO_COLUMN = 0  # stands in for whatever is known to be zero
+
+Entries = Iterable[tuple[ArrayLike, ArrayLike]]  # factors, and the columns that they multiply
+Placement = Callable[[Term], Entries]
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """Minimise cost·x, where each row of `rows·x + constant` is ≥ 0, is 0, or is one of a cone's three in turn."""
+
+    rows: sparse.csr_array
+    constant: Floats
+    kind: Indices
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    whole: Flags
+
+    def with_cost_at_most(self, ceiling: float) -> "Matrix":
+        rows = sparse.vstack([self.rows, sparse.csr_array(-self.cost[None, :] / ceiling)], format="csr")
+        return replace(self, rows=rows, constant=np.append(self.constant, 1.0), kind=np.append(self.kind, AT_LEAST))
+
+
+class Assembly:
+    def __init__(self) -> None:
+        self._columns: list[Floats] = []
+        self._kinds: list[Indices] = []
+        self._entries: list[tuple[Indices, Floats, Indices]] = []
+        self._column_count = self._row_count = 0
+        self.new_columns(1, upper=0.0)
+
+    def new_columns(
+        self,
+        shape: int | tuple[int, ...],
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0.0,
+        whole: ArrayLike = False,
+    ) -> Indices:
+        traits = np.array([np.broadcast_to(trait, shape).ravel() for trait in (lower, upper, cost, whole)], float)
+        self._columns.append(traits)
+        self._column_count += traits.shape[1]
+        return np.arange(self._column_count - traits.shape[1], self._column_count).reshape(shape)
+
+    def new_rows(self, count: int, kind: int, entries: Entries = ()) -> Indices:
+        self._kinds.append(np.full(count, kind))
+        self._row_count += count
+        rows = np.arange(self._row_count - count, self._row_count)
+        self.add(rows, entries)
+        return rows
+
+    def add(self, rows: Indices, entries: Entries) -> None:
+        """Rows, factors and columns are broadcast, so a single row given many columns is their sum."""
+        for factors, columns in entries:
+            at, values, of = np.broadcast_arrays(rows, factors, columns)
+            self._entries.append((at.ravel(), values.ravel(), of.ravel()))
+
+    def place_row(self, row: Row, count: int, place: Placement) -> Indices:
+        entries = (entry for term in row.terms for entry in place(term))
+        return self.new_rows(count, EQUAL if row.is_equality else AT_LEAST, entries)
+
+    def place_cone(self, cone: tuple[Terms, Terms, Terms], count: int, place: Placement) -> None:
+        rows = self.new_rows(3 * count, CONE)
+        for offset, terms in enumerate(cone):
+            self.add(rows[offset::3], (entry for term in terms for entry in place(term)))
+
+    def matrix(self) -> Matrix:
+        at, values, of = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        rows = sparse.csr_array((values.astype(float), (at, of)), shape=(self._row_count, self._column_count))
+        rows.eliminate_zeros()
+        lower, upper, cost, whole = np.concatenate(self._columns, axis=1)
+        return Matrix(rows, np.zeros(self._row_count), np.concatenate(self._kinds), cost, lower, upper, whole > 0)

@@ -1,0 +1,37 @@
+"""Run the method that a case asks for, and sum up where it got to."""
+
+import contextlib
+
+import numpy as np
+import psutil
+
+from mgsizer.case.case import Case
+from mgsizer.model.coefficients import compile_case
+from mgsizer.solution import Shortfall, Solution, StopReason, concluded
+from mgsizer.solvers.auto import solve_automatically
+from mgsizer.solvers.explain import explain
+from mgsizer.solvers.scip import solve_with_scip
+from mgsizer.solvers.tracker import Listener, OutOfTimeError, Tracker
+
+_MOST_THREADS = 8
+
+
+def run_method(case: Case, threads: int | None, listener: Listener) -> Solution:
+    threads = threads or min(psutil.cpu_count() or 1, _MOST_THREADS)
+    tracker = Tracker(case.solver.time_limit_s, case.solver.gap, threads, listener)
+    program = compile_case(case)
+    reason: StopReason = "no_more_progress"
+    try:
+        if case.solver.method == "scip":
+            solve_with_scip(program, program.box, tracker)
+        else:
+            solve_automatically(program, tracker)
+        tracker.seconds_left()
+    except OutOfTimeError:
+        reason = "time_limit"
+    if tracker.design or np.isfinite(tracker.bound):
+        return concluded(tracker.design, tracker.bound, case.solver.gap, reason, tracker.seconds)
+    shortfalls: tuple[Shortfall, ...] = ()
+    with contextlib.suppress(OutOfTimeError):
+        shortfalls = explain(program, tracker)
+    return Solution("infeasible", "infeasible", seconds=tracker.seconds, shortfalls=shortfalls)

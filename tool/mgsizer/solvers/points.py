@@ -1,0 +1,92 @@
+"""From a solver's numbers to a design: round them, tidy them, and check them against every row."""
+
+import numpy as np
+
+from mgsizer.case.technology import CHILLERS
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Program
+from mgsizer.solution import Design, Plant
+
+NOISE = 1e-7  # of the peak load
+NEGLIGIBLE_SIZE = 1e-6
+TOLERANCE = 3e-6  # a third of the audit's
+
+
+def rounded_up(program: Program, point: Floats) -> Floats:
+    """Switch on whatever a relaxed point makes use of."""
+    rounded = point.copy()
+    rounded[:, program.whole] = np.ceil(point[:, program.whole] - 1e-5)
+    for result, binary, _ in program.products:
+        rounded[point[:, result] > 1e-5, binary] = 1
+    return rounded
+
+
+def tidied(program: Program, point: Floats) -> Floats:
+    """Exact zeros and whole numbers, no store working against itself, and nothing that is free but needless."""
+    point = np.where(point < NOISE, 0.0, point)
+    point[:, program.whole] = np.round(point[:, program.whole])
+    efficiency = {tech.name: tech.round_trip_efficiency for tech in program.case.technologies}
+    for first, second, _ in program.exclusions:
+        round_trip = efficiency[program.owners[first]]
+        net_charge = point[:, first] - point[:, second] / round_trip  # leaves the state of charge as it is
+        point[:, first], point[:, second] = np.maximum(net_charge, 0), np.maximum(-net_charge, 0) * round_trip
+    for length, first_leg, second_leg in program.cones:
+        point[:, length[0].column] = np.hypot(program.evaluate(first_leg, point), program.evaluate(second_leg, point))
+    _trim_free_columns(program, point)
+    _drop_unbuilt(program, point)
+    return point
+
+
+def violation(program: Program, point: Floats) -> float:
+    """The worst breach of the full model, in peak loads."""
+    breaches = [program.box.lower - point, point - program.box.upper, np.abs(point - point.round())[:, program.whole]]
+    for rows, summary in ((program.step_rows, np.asarray), (program.overall_rows, np.mean)):
+        for row in rows:
+            value = summary(program.evaluate(row.terms, point))
+            breaches.append(np.abs(value) if row.is_equality else -value)
+    for cone in program.cones:
+        length, *legs = (program.evaluate(terms, point) for terms in cone)
+        breaches.append(np.hypot(*legs) - length)
+    breaches += [np.abs(point[:, result] - point[:, on] * point[:, size]) for result, on, size in program.products]
+    breaches += [np.minimum(point[:, first], point[:, second]) for first, second, _ in program.exclusions]
+    return max(float(np.max(breach, initial=0.0)) for breach in breaches)
+
+
+def design_of(program: Program, point: Floats) -> Design:
+    plants = {}
+    for tech in program.case.enabled():
+        readouts = {field: terms for (owner, field), terms in program.readouts.items() if owner == tech.name}
+        values = {field: program.evaluate(terms, point) for field, terms in readouts.items()}
+        kw, kwh = float(values.pop("kw")[0]), float(values.pop("kwh")[0])
+        if tech.kind in CHILLERS and not tech.min_load:
+            needed = np.ceil(values["output_kw"] / tech.unit_kw - 1e-6) if tech.unit_kw else values["output_kw"] > 0
+            values["units_on"] = np.clip(needed, 0, kw / tech.unit_kw if tech.unit_kw else 1)
+        values["units_on"] = np.round(values["units_on"]) * float(kw > 0)
+        plants[tech.name] = Plant(kw=kw, kwh=kwh, **values)
+    return Design(plants, program.evaluate(program.readouts["", "unserved_kw"], point), program.cost_of(point))
+
+
+def _trim_free_columns(program: Program, point: Floats) -> None:
+    """An interior-point solver leaves whatever costs nothing, such as unpriced reserve, at an arbitrary level."""
+    trimmed = np.isin(program.names, ("contingency_kw", "up_kw", "down_kw", "kw", "kwh")) & (program.cost == 0)
+    trimmed[[product.size for product in program.products]] = False
+    for column in sorted(np.flatnonzero(trimmed), key=lambda column: not program.per_step[column]):
+        spare = point[:, column] - program.box.lower[column]
+        for row in (*program.step_rows, *program.overall_rows):
+            weight = sum(term.factor * program.data[:, term.datum] for term in row.terms if term.column == column)
+            if np.any(weight):
+                slack = 0.0 if row.is_equality else np.maximum(program.evaluate(row.terms, point), 0.0)
+                helps = np.abs(weight) if row.is_equality else weight
+                spare = np.where(helps > 0, np.minimum(spare, slack / np.where(helps > 0, helps, 1)), spare)
+        spare = spare if program.per_step[column] else spare.min()
+        point[:, column] -= np.floor(spare + NOISE) if program.whole[column] else spare
+
+
+def _drop_unbuilt(program: Program, point: Floats) -> None:
+    capacities = np.isin(program.names, ("kw", "kwh"))
+    point[:, capacities & (point[0] < NEGLIGIBLE_SIZE) & (program.box.lower == 0)] = 0
+    for tech in program.case.enabled():
+        owned = program.owned_by(tech.name)
+        if not point[0, owned & capacities].any():
+            exists = tech.existing_kw or tech.existing_kwh
+            point[:, owned & (np.isin(program.names, ("built", "bought", "running")) | (not exists))] = 0

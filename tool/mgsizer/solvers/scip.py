@@ -1,0 +1,114 @@
+"""Hand the whole mixed-integer cone program to SCIP."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pyscipopt
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Box, Program
+from mgsizer.solvers.horizon import Layout, lay_out
+from mgsizer.solvers.matrix import CONE, EQUAL, Matrix
+from mgsizer.solvers.points import TOLERANCE
+from mgsizer.solvers.resize import directed
+from mgsizer.solvers.tracker import OutOfTimeError, Tracker
+
+_CONE_SCALE = 1000  # SCIP's tolerance applies to the squares, which would be tiny in peak loads
+_COST_RANGE = 1e4
+
+
+def solve_with_scip(program: Program, box: Box, tracker: Tracker) -> None:
+    """`box` must hold every design that is cheaper than the tracker's."""
+    tracker.announce("Searching with SCIP")
+    layout = lay_out(program, box)
+    money = (np.abs(layout.matrix.cost).max() or 1.0) / _COST_RANGE
+    model = pyscipopt.Model()
+    model.hideOutput()
+    variables = _add_matrix(model, layout.matrix, money)
+    _add_choices(model, program, box, layout, variables)
+    known_cost = tracker.cost
+    if tracker.design:
+        model.setObjlimit(known_cost / money)
+
+    def take_solution() -> None:
+        solution = model.getBestSol()
+        _offer(program, np.array([solution[variable] for variable in variables])[layout.columns], tracker)
+
+    def take_bound() -> None:
+        tracker.prove(min(known_cost, model.getDualbound() * money))
+        if tracker.finished:
+            model.interruptSolve()
+
+    model.includeEventhdlr(_Watcher(take_solution, take_bound), "progress", "reports solutions and bounds")
+    # With its NLP solver on, SCIP corrupts its heap on this model.
+    model.setParams({"nlp/disable": True, "misc/catchctrlc": False, "numerics/feastol": 1e-7})
+    model.setParams({"limits/time": tracker.seconds_left(), "limits/gap": tracker.gap / 10})
+    model.optimizeNogil()
+    if model.getStatus() in ("infeasible", "inforunbd"):
+        tracker.prove(known_cost)
+        return
+    if model.getNSols() and model.getPrimalbound() * money < tracker.cost * (1 - 1e-7):
+        take_solution()
+    tracker.prove(min(known_cost, model.getDualbound() * money))
+
+
+def _offer(program: Program, point: Floats, tracker: Tracker) -> None:
+    """SCIP's tolerances can leave a point just outside ours. One conic solve brings it in."""
+    if tracker.offer(program, point) is None:
+        switches = np.where(program.whole, point.round(), np.where(point > TOLERANCE, point, 0.0))
+        try:
+            directed(program, switches, switches, tracker, program.box)
+        except OutOfTimeError:
+            return  # an exception must not pass through SCIP, which has its own time limit
+
+
+def _add_matrix(model: Any, matrix: Matrix, money: float) -> list[Any]:
+    variables = [
+        model.addVar(
+            vtype="C" if not whole else "B" if upper <= 1 else "I",
+            lb=lower,
+            ub=None if np.isinf(upper) else upper,
+            obj=cost / money,
+        )
+        for lower, upper, cost, whole in zip(matrix.lower, matrix.upper, matrix.cost, matrix.whole, strict=True)
+    ]
+    rows, legs = matrix.rows, []
+    for index, kind in enumerate(matrix.kind):
+        entries = slice(rows.indptr[index], rows.indptr[index + 1])
+        pairs = zip(rows.data[entries].tolist(), rows.indices[entries].tolist(), strict=True)
+        total = pyscipopt.quicksum(factor * variables[column] for factor, column in pairs)
+        if kind == CONE:
+            legs.append(model.addVar(lb=None if len(legs) % 3 else 0))
+            model.addCons(legs[-1] == _CONE_SCALE * total)
+        else:
+            model.addCons(total == 0 if kind == EQUAL else total >= 0)
+    for length, first, second in zip(legs[::3], legs[1::3], legs[2::3], strict=True):
+        model.addCons(first * first + second * second <= length * length)
+    return variables
+
+
+def _add_choices(model: Any, program: Program, box: Box, layout: Layout, variables: list[Any]) -> None:
+    for first, second, _ in program.exclusions:
+        for pair in layout.columns[:, [first, second]]:
+            model.addConsSOS1([variables[column] for column in pair])
+    for product in program.products:
+        if np.isfinite(box.upper[product.size]):
+            continue  # the layout's rows are exact already
+        for columns in np.unique(layout.columns[:, product], axis=0):
+            result, binary, size = (variables[column] for column in columns)
+            model.addConsIndicator(result <= 0, binary, activeone=False)
+            model.addConsIndicator(size - result <= 0, binary)
+
+
+class _Watcher(pyscipopt.Eventhdlr):
+    def __init__(self, on_solution: Callable[[], None], on_bound: Callable[[], None]) -> None:
+        events = pyscipopt.SCIP_EVENTTYPE
+        self._handlers = {events.BESTSOLFOUND: on_solution, events.DUALBOUNDIMPROVED: on_bound}
+
+    def eventinit(self) -> None:
+        for event_type in self._handlers:
+            self.model.catchEvent(event_type, self)
+
+    def eventexec(self, event: Any) -> None:
+        self._handlers[event.getType()]()

@@ -1,0 +1,123 @@
+"""Let requirements be missed, and say in an engineer's words which ones were."""
+
+import dataclasses
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Box, Program
+from mgsizer.solution import Shortfall
+
+_NOTICEABLE = 1e-5  # of the peak load
+
+# Weight, what fails, what would help. The weights put the blame on a reserve before they put it on a load.
+_STEP_REQUIREMENTS = {
+    "electricity": (
+        10,
+        "The electric load cannot be met",
+        "Raise a maximum size, add a generator or a battery, or allow some unserved load. If an engine stands idle "
+        "because the load is below its minimum load, add a smaller one.",
+    ),
+    "surplus": (
+        1.2,
+        "More electricity is made than can be used",
+        "An engine's minimum load, or PV or wind that may not be curtailed, exceeds the demand. Choose a smaller "
+        "engine or a lower minimum load, let engines stop, allow curtailment, or add a battery or a dump load.",
+    ),
+    "cooling": (10, "The cooling load cannot be met", "Enable a chiller, raise its maximum size, or lower its minimum load."),
+    "heat": (
+        1,
+        "The heat for the load and for absorption chillers cannot be supplied",
+        "Enable a boiler, a heat pump or a generator with heat recovery, or raise its maximum size.",
+    ),
+    "up_reserve": (
+        1,
+        "The up reserve against forecast errors cannot be held",
+        "Allow a larger generator or a battery, or accept a higher risk (reliability.violation_up).",
+    ),
+    "down_reserve": (
+        1,
+        "The down reserve against forecast errors cannot be held",
+        "Engines run too near their minimum load. Allow a smaller engine or a battery, or accept a higher risk "
+        "(reliability.violation_down).",
+    ),
+    "n_minus_1": (
+        1,
+        "The loss of {plant} cannot be covered (N-1)",
+        "Add a second generator or a battery, raise the maximum size of the others, or set reliability.n_minus_1 to no.",
+    ),
+    "sustained_n_minus_1": (
+        1,
+        "A long outage of {plant} cannot be covered",
+        "Add a second generator, raise the maximum size of the others, or set reliability.sustained_n_minus_1 to no.",
+    ),
+}
+
+# Unit, what fails, what would help.
+_YEARLY_REQUIREMENTS = {
+    "co2_cap": ("t/year", "The CO₂ cap", "Raise policy.max_co2_t_per_year, or allow more PV, wind or storage."),
+    "renewable_share": (
+        "kWh/year",
+        "The generator output that the minimum renewable share allows",
+        "Lower policy.min_renewable_fraction, or allow more PV, wind or storage.",
+    ),
+    "fuel_limit": ("fuel units/year", "The fuel limit", "Raise policy.max_fuel_per_year, or allow more PV, wind or storage."),
+    "capex_budget": ("{currency}", "The CAPEX budget", "Raise policy.max_capex, or ask for less reliability."),
+    "unserved_share": (
+        "kWh/year",
+        "The unserved load allowed",
+        "Raise reliability.max_unserved_fraction or a maximum size, or add a generator.",
+    ),
+}
+
+
+def step_penalties(program: Program) -> Floats:
+    named = zip(program.names, program.is_shortfall & program.per_step, strict=True)
+    return np.array([_STEP_REQUIREMENTS[name][0] if counts else 0.0 for name, counts in named], float)
+
+
+def lenient(program: Program, penalty: float, *, yearly_only: bool = False) -> Program:
+    """The same program with shortfalls allowed, at `penalty` for a peak load in one step."""
+    yearly = program.is_shortfall & ~program.per_step
+    freed = yearly if yearly_only else program.is_shortfall
+    # Missing a yearly limit must be cheaper than dropping load in order to keep it.
+    cost = penalty * (program.steps * step_penalties(program) + 0.1 * yearly)
+    box = Box(program.box.lower, np.where(freed, np.inf, program.box.upper))
+    return dataclasses.replace(program, box=box, cost=program.cost + cost)
+
+
+def short_steps(program: Program, point: Floats) -> Floats:
+    """The largest shortfall in each step."""
+    largest = point[:, program.is_shortfall & program.per_step].max(axis=1)
+    return np.where(largest > _NOTICEABLE, largest, 0.0)
+
+
+def read_shortfalls(program: Program, point: Floats) -> tuple[Shortfall, ...]:
+    missed = np.flatnonzero(program.is_shortfall & (point.max(axis=0) > _NOTICEABLE))
+    return tuple(
+        (_in_steps if program.per_step[column] else _in_year)(program, column, point[:, column]) for column in missed
+    )
+
+
+def _in_steps(program: Program, column: int, amounts: Floats) -> Shortfall:
+    requirement, plant, series = program.names[column], program.owners[column], program.case.horizon
+    _, failure, remedy = _STEP_REQUIREMENTS[requirement]
+    steps, amounts_kw = np.flatnonzero(amounts > _NOTICEABLE), amounts * program.scale[column]
+    first, largest_kw = int(steps[0]), float(amounts_kw.max())
+    when = str(series.time[first].astype("datetime64[m]")).replace("T", " ")
+    message = (
+        f"{failure.format(plant=plant)}: first at {when}, by {_figure(amounts_kw[first])} kW; by up to "
+        f"{_figure(largest_kw)} kW, in {len(steps):,} of {len(series):,} steps."
+    )
+    return Shortfall(requirement, message, remedy, largest_kw, technology=plant, first_step=first)
+
+
+def _in_year(program: Program, column: int, amounts: Floats) -> Shortfall:
+    unit, limit, remedy = _YEARLY_REQUIREMENTS[program.names[column]]
+    unit, amount = unit.format(currency=program.case.project.currency), float(amounts[0] * program.scale[column])
+    message = f"{limit} cannot be kept: the nearest design found exceeds it by {_figure(amount)} {unit}."
+    return Shortfall(program.names[column], message, remedy, amount, unit)
+
+
+def _figure(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"

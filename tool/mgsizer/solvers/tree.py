@@ -1,0 +1,130 @@
+"""Branch and bound over boxes of sizes. The boxes always cover every design, so their least bound holds for all."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import ONE, Box, Program
+from mgsizer.solvers.conic import ROUGH, solve_conic
+from mgsizer.solvers.grouping import Groups
+from mgsizer.solvers.hull import Hull, HullLayout, solve_hull
+from mgsizer.solvers.patterns import Switch, with_worst_switch
+from mgsizer.solvers.tracker import Tracker
+
+_NODES_AT_ONCE = 4  # the same on every machine, so that the answer is too
+_SAFETY = 1e-3  # widens a proven limit well beyond the solver's error
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    box: Box
+    switches: tuple[Switch, ...] = ()
+    bound: float = 0.0
+    groups: Groups | None = None  # those that it was last solved with; None if it has changed since
+    sizes: Floats | None = None
+    cut: tuple[int, float] | None = None  # where to divide the box; None if that would gain nothing
+
+
+class Tree:
+    def __init__(self, program: Program, tracker: Tracker) -> None:
+        self._program, self._tracker = program, tracker
+        self.nodes = [Node(program.box)]
+        self._outside = np.inf  # what designs cut off by `tighten` cost at least
+
+    @property
+    def bound(self) -> float:
+        return min([self._outside, *(node.bound for node in self.nodes)])
+
+    def tighten(self, groups: Groups, ceiling: float) -> None:
+        """Cut off the sizes at which even the relaxation costs more than the ceiling."""
+        box = Box(*(pick([getattr(node.box, side) for node in self.nodes], axis=0) for side, pick in _SIDES))
+        switches = min(self.nodes, key=lambda node: node.bound).switches
+        box = tightened(self._program, groups, box, switches, ceiling, self._tracker)
+        self._outside = min(self._outside, ceiling)
+        everything = np.arange(len(box.lower))
+        nodes = [dataclasses.replace(node, box=node.box.narrowed(everything, box.lower, box.upper)) for node in self.nodes]
+        self.nodes = [dataclasses.replace(node, groups=None) for node in nodes if (node.box.lower <= node.box.upper).all()]
+
+    def grow(self, groups: Groups, goal: float, work: float) -> bool:
+        """Raise the bound towards the goal. Returns whether it got as far as these groups can take it."""
+        while work > 0:
+            self.nodes.sort(key=lambda node: node.bound)
+            goal = min(goal, self._tracker.cutoff)
+            jobs: list[Node] = []
+            while self.nodes and len(jobs) < _NODES_AT_ONCE and self.nodes[0].bound < goal:
+                if self.nodes[0].groups is groups and self.nodes[0].cut is None:
+                    break
+                jobs += self._successors(self.nodes.pop(0), groups)
+            if not jobs:
+                return True
+            for node, spent in self._tracker.map(lambda job: self._solved(job, groups), jobs):
+                work -= spent
+                if node.bound < np.inf:
+                    self.nodes.append(node)
+            self._tracker.prove(self.bound)
+        return False
+
+    def _successors(self, node: Node, groups: Groups) -> list[Node]:
+        if node.groups is not groups or node.cut is None:
+            return [node]
+        column, at = node.cut
+        above = at + 1 if self._program.whole[column] else at
+        boxes = node.box.narrowed(column, 0, at), node.box.narrowed(column, above, np.inf)
+        return [dataclasses.replace(node, box=box) for box in boxes]
+
+    def _solved(self, node: Node, groups: Groups) -> tuple[Node, float]:
+        program = self._program
+        hull = solve_hull(program, groups, node.box, node.switches, self._tracker.seconds_left())
+        if not isinstance(hull, Hull):
+            return Node(node.box, node.switches, max(node.bound, hull), groups), 1.0
+        switches = with_worst_switch(program, node.box, node.switches, hull.parts, groups.share)
+        bound, current = max(node.bound, hull.optimum.bound), groups if switches == node.switches else None
+        return Node(node.box, switches, bound, current, hull.sizes.copy(), _best_cut(program, node.box, hull)), hull.work
+
+
+_SIDES = (("lower", np.min), ("upper", np.max))
+
+
+def tightened(
+    program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], ceiling: float, tracker: Tracker
+) -> Box:
+    """A box that holds every design in `box` that costs no more than the ceiling."""
+    layout = HullLayout(program, groups, box, switches)
+    capped = layout.matrix.with_cost_at_most(ceiling)
+
+    def extreme(job: tuple[int, int]) -> float:
+        column, sign = job
+        aim = np.zeros(len(capped.cost))
+        aim[layout.sizes[column]] = sign
+        return solve_conic(dataclasses.replace(capped, cost=aim), tracker.seconds_left(), ROUGH).bound
+
+    jobs = [(column, sign) for column in program.sizes if box.lower[column] < box.upper[column] for sign in (1, -1)]
+    for (column, sign), least in zip(jobs, tracker.map(extreme, jobs), strict=True):
+        if np.isfinite(least):
+            least -= _SAFETY * (abs(least) + 0.1)
+            limit = sign * (np.ceil(least) if program.whole[column] else least)
+            box = box.narrowed(column, *((limit, np.inf) if sign > 0 else (0, limit)))
+    return box
+
+
+def _best_cut(program: Program, box: Box, hull: Hull) -> tuple[int, float] | None:
+    sizes, gains = hull.sizes, hull.tension.copy()
+    worth = np.maximum(program.cost, 0.01 * abs(hull.optimum.bound) * program.whole)
+    gains += worth * program.whole * np.abs(sizes - sizes.round())
+    displaced = np.abs(hull.parts - hull.parts[..., [ONE]] * sizes).sum(axis=0).mean(axis=0)
+    gains += np.where(np.isinf(box.upper) & (len(hull.parts) > 1), 0.1 * program.cost * displaced, 0.0)
+    for result, binary, size in program.products:
+        if not program.per_step[binary] and abs(sizes[result] - sizes[binary] * sizes[size]) > 1e-5:
+            gains[binary] += worth[binary] / 2
+    gains[box.upper - box.lower < 1e-5] = 0
+    column = int(program.sizes[np.argmax(gains[program.sizes])]) if len(program.sizes) else ONE
+    if gains[column] <= 1e-5 * abs(hull.optimum.bound):
+        return None
+    lower, upper, value = box.lower[column], box.upper[column], sizes[column]
+    if program.whole[column]:
+        return column, float(np.clip(np.floor(value + 1e-6), lower, upper - 1))
+    if np.isinf(upper):
+        return column, float(2 * value + 0.2)
+    return column, float(np.clip(value, lower + 0.3 * (upper - lower), upper - 0.3 * (upper - lower)))

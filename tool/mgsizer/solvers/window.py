@@ -1,0 +1,91 @@
+"""Choose what runs in a stretch of steps, with the sizes and all other steps held as they are."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Box, Indices, Program, Row, Term
+from mgsizer.solvers.horizon import envelopes
+from mgsizer.solvers.matrix import AT_LEAST, Assembly, Entries
+from mgsizer.solvers.milp import solve_milp
+from mgsizer.solvers.patterns import all_switches
+from mgsizer.solvers.points import TOLERANCE
+
+
+@dataclass(frozen=True)
+class Window:
+    start: int
+    length: int
+    lookahead: int = 0  # further steps, relaxed, that show what stored energy is worth; their plan is thrown away
+    follows: bool = True  # it starts from the state that the step before leaves
+    precedes: bool = True  # it ends in the state that the step after needs
+
+    def steps(self, horizon: int) -> Indices:
+        return (self.start + np.arange(self.length)) % horizon
+
+
+@dataclass(frozen=True, eq=False)
+class Dispatcher:
+    """Sizes are fixed by `box`. Shortfalls are allowed at a price, so that every window has a solution."""
+
+    program: Program
+    box: Box
+    cost: Floats  # by column and step
+    mismatch_cost: float  # of not meeting a neighbouring step
+    good_enough: float  # per step
+
+    def schedule(self, window: Window, point: Floats, seconds: float) -> Floats | None:
+        """New rows of `point` for the window's steps."""
+        program = self.program
+        stores = [(switch.column, switch.opposite) for switch in all_switches(program) if switch.opposite]
+        directed: list[tuple[int, int]] = []
+        while True:
+            rows = self._solve(window, point, directed, seconds)
+            if rows is None:
+                return None
+            # Direction binaries slow the search, and most windows never need them.
+            abused = [pair for pair in stores if pair not in directed and rows[:, pair].min(axis=1).max() > TOLERANCE]
+            if not abused:
+                return rows
+            directed += abused
+
+    def _solve(self, window: Window, point: Floats, directed: list[tuple[int, int]], seconds: float) -> Floats | None:
+        program, box, assembly = self.program, self.box, Assembly()
+        span, horizon = window.length + window.lookahead, program.steps
+        whole = program.whole & (np.arange(span) < window.length)[:, None]
+        columns = assembly.new_columns(whole.shape, box.lower, box.upper, self.cost, whole)
+        one = assembly.new_columns(1, 1.0, 1.0)
+
+        def place_at(offsets: Indices, term: Term) -> Entries:
+            steps = (window.start + offsets) % horizon
+            factors, source = term.factor * program.data[steps, term.datum], (offsets - term.lag) % horizon
+            inside = source < span
+            outside = point[(steps - term.lag) % horizon, term.column]
+            return [(np.where(inside, factors, factors * outside), np.where(inside, columns[source % span, term.column], one))]
+
+        for row in [*program.step_rows, *envelopes(program, box, per_step=True)]:
+            offsets = self._row_offsets(row, window)
+            rows = assembly.place_row(row, len(offsets), lambda term, offsets=offsets: place_at(offsets, term))
+            if row.lag == 1 and span < horizon:
+                joints = rows[(offsets == 0) | (offsets == span)]
+                slack = assembly.new_columns((2, len(joints)), cost=self.mismatch_cost)
+                assembly.add(joints, [(1, slack[0]), (-1, slack[1])])
+        for cone in program.cones:
+            assembly.place_cone(cone, span, lambda term: place_at(np.arange(span), term))
+        for first, second, limit in program.exclusions:
+            if (first, second) in directed:
+                power = sum(term.factor * box.upper[term.column] for term in limit)
+                charging = assembly.new_columns(span, upper=1.0, whole=np.arange(span) < window.length)
+                assembly.new_rows(span, AT_LEAST, [(power, charging), (-1, columns[:, first])])
+                assembly.new_rows(span, AT_LEAST, [(power, one), (-power, charging), (-1, columns[:, second])])
+
+        values = solve_milp(assembly.matrix(), self.good_enough * window.length, seconds)
+        if values is None:
+            return None
+        rows = values[columns[: window.length]]
+        return np.where(program.whole, rows.round(), rows)
+
+    def _row_offsets(self, row: Row, window: Window) -> Indices:
+        end = window.length + window.lookahead + (row.lag if window.precedes else 0)
+        return np.arange(0 if window.follows else row.lag, min(end, self.program.steps))
