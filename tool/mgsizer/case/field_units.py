@@ -5,7 +5,7 @@ import re
 from mgsizer.case.values import CURRENCY, BadValueError, clean_text, quoted
 
 _KW_PER_REFRIGERATION_TON = 3.51685
-_MEASURES = {
+_MEASURES: dict[str, dict[str, float]] = {
     "power": {"w": 1e-3, "kw": 1, "mw": 1e3, "tr": _KW_PER_REFRIGERATION_TON, "rt": _KW_PER_REFRIGERATION_TON},
     "energy": {"wh": 1e-3, "kwh": 1, "mwh": 1e3},
     "mass": {"g": 1e-3, "kg": 1, "t": 1e3, "tonne": 1e3, "tonnes": 1e3},
@@ -21,15 +21,18 @@ _MEASURES = {
 _NOT_CONVERTED = ("kva", "mva", "hp", "btu", "mmbtu", "mj", "gj", "ah", "lb", "ton", "tons", "°f")
 _WORDS = {
     **{word: (measure, float(size)) for measure, sizes in _MEASURES.items() for word, size in sizes.items()},
-    **{f"{word}p": ("power", size) for word, size in (("w", 1e-3), ("kw", 1.0), ("mw", 1e3))},
+    **{word + tail: ("power", size) for word, size in _MEASURES["power"].items() for tail in ("p", "e", "th")},
     **{word: (word, 1.0) for word in _NOT_CONVERTED},
 }
+_PLAIN_WORDS = ("/", "per", "%", "fraction", "co2", "co₂")
 
 
 def unit_factor(written: object, expected: str) -> float:
-    """What turns a value in the `written` unit into the `expected` one. Text that names no unit changes nothing."""
+    """What turns a value in the `written` unit into the `expected` one. No unit means the expected one."""
     theirs, ours = _measures(clean_text(written)), _measures(expected)
-    if not theirs.keys() <= ours.keys():
+    unknown = set(_words(clean_text(written))) - {*_WORDS, *_PLAIN_WORDS, *_words(expected)}
+    takes_any_word = not ours or "fuel unit" in expected
+    if not theirs.keys() <= ours.keys() or (unknown and not takes_any_word):
         raise BadValueError(
             f"The unit {quoted(written)} cannot be converted.", f"Give the value in {expected or 'no unit'}."
         )

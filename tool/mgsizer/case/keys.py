@@ -13,8 +13,9 @@ from mgsizer.case.case import Case
 from mgsizer.case.field_values import check_value, means_blank, parse_field
 from mgsizer.case.fields import FieldSpec
 from mgsizer.case.settings import SECTIONS
+from mgsizer.case.technology import Technology
 from mgsizer.case.validation import SECTION_FIELDS, TECHNOLOGY_FIELDS, applies_to, described_parts, validate
-from mgsizer.case.values import BadValueError, clean_text, did_you_mean, parse_number, quoted
+from mgsizer.case.values import BadValueError, clean_text, did_you_mean, nearest, parse_number, quoted
 from mgsizer.errors import InputError, Problem
 
 _MULTIPLE = re.compile(r"[x×*] ?([0-9.,].*)", re.IGNORECASE)
@@ -96,6 +97,8 @@ def _with_value(part: Any, spec: FieldSpec, value: object) -> Any:
     if means_blank(spec, value) and spec.default is not None and spec.type != "text":
         raise BadValueError("No value is given.", "This input cannot be blank: give its value.")
     multiple = _MULTIPLE.fullmatch(clean_text(value)) if spec.type in ("number", "fraction", "integer") else None
+    if spec.name == "kind":
+        return _with_kind(part, parse_field(spec, value))
     if not multiple:
         return dataclasses.replace(part, **{spec.name: parse_field(spec, value)})
     if (own := getattr(part, spec.name)) is None:
@@ -105,18 +108,22 @@ def _with_value(part: Any, spec: FieldSpec, value: object) -> Any:
     return dataclasses.replace(part, **{spec.name: int(product) if spec.type == "integer" else product})
 
 
+def _with_kind(tech: Technology, kind: str) -> Technology:
+    stale = {name: spec.default for name, spec in TECHNOLOGY_FIELDS.items() if not applies_to(spec, kind)}
+    return dataclasses.replace(tech, kind=kind, **stale)
+
+
 def _key_remedy(case: Case, owner: str | None, owner_text: str, field: str) -> str:
     keys = list(values_by_key(case))
     same_field = [key for key in keys if key.rpartition(".")[2] == field.casefold()]
-    if owner and (
-        nearest := did_you_mean(field, [k.rpartition(".")[2] for k in keys if k.rpartition(".")[0] == owner])
-    ):
-        nearest = nearest.replace("mean ", f"mean {owner}.", 1)
-    else:
-        nearest = did_you_mean(f"{owner_text}.{field}", same_field or keys)
+    own_fields = [key.rpartition(".")[2] for key in keys if key.rpartition(".")[0] == owner]
     if len(same_field) == 1:
-        nearest = f"Did you mean {same_field[0]}?"
+        guess = f"Did you mean {same_field[0]}?"
+    elif own_field := nearest(field, own_fields):
+        guess = f"Did you mean {owner}.{own_field}?"
+    else:
+        guess = "" if owner else did_you_mean(f"{owner_text}.{field}", same_field or keys)
     if owner:
-        return nearest or "The Key column of the workbook shows each field's name."
+        return guess or f"The fields of {owner} are: {', '.join(own_fields)}."
     owners = ", ".join([*SECTIONS, *(tech.name for tech in case.technologies)])
-    return f"{nearest} A key starts with one of: {owners}.".strip()
+    return f"{guess} A key starts with one of: {owners}.".strip()

@@ -74,17 +74,18 @@ class StudyPlan:
         if self.price_of_reliability:
             runs += _reliability_runs(case)
         for group, overrides in self._override_sets():
-            runs.append(_sweep_run(case, group, overrides) if isinstance(group, Sweep) else
-                        Run(group.name, SCENARIOS, overrides))  # fmt: skip
+            if isinstance(group, Sweep):
+                runs.append(_sweep_run(case, group, overrides))
+            else:
+                runs.append(Run(group.name, SCENARIOS, overrides))
         return list(_uniquely_named(runs))
 
     def faults(self, case: Case) -> list[Problem]:
         """Those of the sheet, of each key and value, and of each run as a whole."""
-        problems = [*self.problems, *self._too_many_runs()]
-        if len(problems) > len(self.problems):
-            return problems
-        faulty = []
-        for group in (*self.scenarios, *self.sweeps):
+        if too_many := list(self._too_many_runs()):
+            return [*self.problems, *too_many]
+        problems, faulty = list(self.problems), []
+        for group in self._groups:
             if found := list(self._change_problems(case, group)):
                 problems += found
                 faulty.append(group)
@@ -94,9 +95,12 @@ class StudyPlan:
                 faulty.append(group)
         return problems
 
+    @property
+    def _groups(self) -> tuple[Scenario | Sweep, ...]:
+        return (*self.scenarios, *self.sweeps)
+
     def _override_sets(self) -> Iterator[tuple[Scenario | Sweep, dict[str, str]]]:
-        groups: tuple[Scenario | Sweep, ...] = (*self.scenarios, *self.sweeps)
-        for group in groups:
+        for group in self._groups:
             for values in itertools.product(*(change.values for change in group.changes)):
                 pairs = zip(group.changes, values, strict=True)
                 yield group, {key: value for change, value in pairs for key in change.keys}

@@ -11,10 +11,12 @@ from mgsizer.case.settings import SECTIONS
 from mgsizer.case.technology import FUELLED, STORES, Technology
 from mgsizer.case.values import BadValueError, folded, quoted
 from mgsizer.errors import Problem
+from mgsizer.series.renewables import renewable_problems
 
 MAX_TECHNOLOGIES = 100
 LONGEST_NAME = 60
 FEWEST_PASTED_ERRORS = 20
+_ROUNDING = 1e-9  # 0.3 is three units of 0.1
 SECTION_FIELDS = {name: field_specs(section) for name, section in SECTIONS.items()}
 TECHNOLOGY_FIELDS = field_specs(Technology)
 
@@ -48,8 +50,6 @@ def setting_problems(case: Case) -> list[Problem]:
 
 def series_problems(case: Case) -> list[Problem]:
     """What the settings ask of the series and it cannot give."""
-    from mgsizer.series.renewables import renewable_problems  # series builds on case, so not at import time
-
     return [*_horizon_problems(case), *renewable_problems(case)]
 
 
@@ -111,15 +111,16 @@ def _size_problems(tech: Technology, suffix: str, unit: str) -> Iterator[Problem
             f"The maximum, {largest:g} {unit}, is below the {existing:g} {unit} that exist.",
             f"Size limits include what exists: enter {existing:g} to build nothing new.",
         )
-    elif step and abs(math.remainder(existing, step)) > 1e-9 * step:
+    elif step and abs(math.remainder(existing, step)) > _ROUNDING * step:
         yield problem(
             "existing",
             f"The existing {existing:g} {unit} are not a whole number of {step:g} {unit} units.",
             "Correct one of them, or give the existing equipment a column of its own.",
         )
     elif step and largest is not None:
-        lowest = max(smallest, existing)
-        if largest - (largest + 1e-9 * step) % step + 2e-9 * step < lowest:
+        lowest, slack = max(smallest, existing), _ROUNDING * step
+        largest_multiple = largest - (largest + slack) % step + slack
+        if largest_multiple < lowest - slack:
             yield problem(
                 "unit",
                 f"No whole number of {step:g} {unit} units lies between {lowest:g} and {largest:g} {unit}.",

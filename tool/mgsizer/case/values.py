@@ -70,11 +70,15 @@ def quoted(value: object) -> str:
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}…"'
 
 
-def did_you_mean(text: str, candidates: Iterable[str], cutoff: float = 0.6) -> str:
-    """A question naming the nearest candidate, or nothing if none is near."""
+def nearest(text: str, candidates: Iterable[str], likeness: float = 0.6) -> str | None:
     by_lower_case = {candidate.casefold(): candidate for candidate in candidates}
-    nearest = difflib.get_close_matches(text.casefold()[:200], by_lower_case, n=1, cutoff=cutoff)
-    return f"Did you mean {by_lower_case[nearest[0]]}?" if nearest else ""
+    matches = difflib.get_close_matches(text.casefold()[:200], by_lower_case, n=1, cutoff=likeness)
+    return by_lower_case[matches[0]] if matches else None
+
+
+def did_you_mean(text: str, candidates: Iterable[str], likeness: float = 0.6) -> str:
+    """A question naming the nearest candidate, or nothing if none is near."""
+    return f"Did you mean {guess}?" if (guess := nearest(text, candidates, likeness)) else ""
 
 
 def refuse_bad_cell(value: object) -> None:
@@ -134,6 +138,8 @@ def _split_number(text: str) -> tuple[str, str, str, bool] | None:
     text = CURRENCY.sub("", text.translate(_LOOKALIKES).lstrip("'"), count=1).strip()
     if text.startswith("(") and text.endswith(")"):  # the accountant's minus
         text = "-" + text[1:-1].strip()
+    elif text.endswith("-"):  # the trailing minus of business software
+        text = "-" + text[:-1].strip()
     match = _NUMBER.fullmatch(text.removesuffix("%").strip())
     return (match[1], match[2], match[3] or "", text.endswith("%")) if match else None
 

@@ -30,7 +30,8 @@ from mgsizer.workbook.reading.series import read_series
 from mgsizer.workbook.reading.settings import read_settings
 from mgsizer.workbook.reading.technologies import read_technologies
 
-_NO_SERIES_YET = Series(np.empty(0, "datetime64[s]"), 1.0, *[np.empty(0)] * 5)
+_EMPTY = np.empty(0)
+_NO_SERIES_YET = Series(np.empty(0, "datetime64[s]"), 1.0, _EMPTY, _EMPTY, _EMPTY, _EMPTY, _EMPTY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +121,5 @@ def _with_overrides(case: Case, overrides: Mapping[str, str], findings: Findings
 
 
 def _follows(conflict: Problem, unreadable_keys: set[str]) -> bool:
-    """Whether it may be due only to a default that stands in for a bad cell of the same technology or section."""
-    owner = conflict.key.rpartition(".")[0]
-    return any(key and key.rpartition(".")[0] == owner for key in unreadable_keys)
+    """Whether it is due only to a default that stands in for a bad cell."""
+    return bool(conflict.key) and bool({conflict.key, f"{conflict.key.rpartition('.')[0]}.kind"} & unreadable_keys)

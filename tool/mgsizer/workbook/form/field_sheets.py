@@ -91,7 +91,6 @@ class FieldSheets:
         widths = [25, 19, 46, 22, *(max(12.5, 1.05 * len(tech.kind) + 1) for tech in technologies)]
         page = Page(self._book, layout.TECHNOLOGIES, layout.TECHNOLOGIES, help, widths + [12.5] * _SPARE_TECHNOLOGIES)
         first, last = _FIRST_TECHNOLOGY_COLUMN, _FIRST_TECHNOLOGY_COLUMN + len(names) - 1
-        page.sheet.set_column(2, 2, widths[2], None, {"collapsed": True})
         page.sheet.set_column(3, 3, widths[3], None, {"level": 1, "hidden": True})
         _header(page, [layout.INPUT, layout.UNIT, layout.HELP, layout.KEY], unit_column=1)
         page.put_row(FIRST_ROW, names, "input", first, bold=True, align="right", num_format="@", bg_color="#FFEFB8")
@@ -171,10 +170,10 @@ def _place(page: Page, lines: list[_Line], help_column: int, columns: int) -> It
         folded = advanced and not any(line.is_in_use for line in topic)
         if heading := _TOPICS.get(topic[0].key, "More" if advanced else ""):
             page.heading(row, heading, columns)
-            page.sheet.set_row(row, 20, None, {"collapsed": folded})
             page.put(row, help_column, _OPEN_HINT if folded else None, "heading_note")
             row += 1
         for line in topic:
+            # Not marked as collapsed, which LibreOffice would apply to the topic above.
             outline = {"level": int(advanced), "hidden": folded}
             page.sheet.set_row(row, page.height_for(line.spec.help, help_column), None, outline)
             yield line.key, row

@@ -74,13 +74,13 @@ class Page:
 
     def height_for(self, help: str, column: int) -> float:
         """Excel does not fit a row to wrapped text when it opens a file, so estimate it."""
-        lines = 1 + len(help) // int(self.widths[column] * 1.12)
+        lines = 1 + len(help) // int(self.widths[column] * 1.2)
         return max(18.0, 4 + lines * _LINE_POINTS)
 
     def choices(self, row: int, column: int, options: Sequence[str]) -> None:
         self.sheet.data_validation(row, column, row, column, {"validate": "list", "source": list(options)})
 
     def grey_when(self, first: tuple[int, int], last: tuple[int, int], formula: str, *, fill: bool = True) -> None:
-        look = {"font_color": "#9AA1AA", **({"bg_color": "#E9EBEE"} if fill else {})}
+        look = {"font_color": "#858D98", **({"bg_color": "#E9EBEE"} if fill else {})}
         rule = {"type": "formula", "criteria": formula, "format": self.book.add_format(look)}
         self.sheet.conditional_format(*first, *last, rule)

@@ -10,7 +10,7 @@ from mgsizer.case.study_plan import StudyPlan
 from mgsizer.case.timeseries import ErrorHistory, Series
 from mgsizer.workbook import input_layout as layout
 from mgsizer.workbook import series_sheet
-from mgsizer.workbook.form.page import CREAM, FIRST_ROW, Page
+from mgsizer.workbook.form.page import FIRST_ROW, Page
 
 _YES_NO = ("yes", "no")
 _SPARE_SWEEPS, _SPARE_SCENARIO_ROWS = 4, 14
@@ -22,7 +22,7 @@ def write_series(book: Workbook, series: Series) -> None:
     header, *rows = series_sheet.sheet_rows(series)
     page = Page(book, series_sheet.SHEET_NAME, series_sheet.TITLE, "", [19] * len(header))
     page.sheet.merge_range(1, 0, 1, 6, series_sheet.HELP, page.format("subtitle", text_wrap=True))
-    page.sheet.hide_gridlines(0)
+    page.sheet.hide_gridlines(1)
     page.sheet.set_row(1, 32)
     page.sheet.set_row(FIRST_ROW - 1, 38)
     page.sheet.set_row(FIRST_ROW, 32)
@@ -43,7 +43,7 @@ def write_series(book: Workbook, series: Series) -> None:
 
 def write_profiles(book: Workbook, profiles: Mapping[str, LoadProfile], in_use: tuple[str, ...]) -> None:
     help = "Optional, for a site without a meter. A profile that is in use takes the place of that load in the series."
-    page = Page(book, layout.PROFILES, layout.PROFILES, help, [21, *[13] * 6, 3, 13, *[11] * 3])
+    page = Page(book, layout.PROFILES, layout.PROFILES, help, [21, 19, *[13] * 5, 3, 13, *[11] * 3])
     for row, (name, load) in enumerate(layout.PROFILE_LOADS.items(), FIRST_ROW):
         _switch(page, row, layout.USE_PROFILE.format(load.lower()), name in in_use, _YES_NO)
     weekend = next((profile.weekend for profile in profiles.values()), USUAL_WEEKEND)
@@ -68,7 +68,7 @@ def write_profiles(book: Workbook, profiles: Mapping[str, LoadProfile], in_use: 
 
 def write_scenarios(book: Workbook, plan: StudyPlan) -> None:
     help = "Optional: what-if runs for Study, each compared with the inputs as they stand. Solve ignores this sheet."
-    page = Page(book, layout.SCENARIOS, "Scenarios and sweeps", help, [26, 48, 26, 34, 26])
+    page = Page(book, layout.SCENARIOS, "Scenarios and sweeps", help, [24, 48, 32, 34, 26])
     page.put(FIRST_ROW, 0, layout.PRICE_OF_RELIABILITY, "label")
     page.put(FIRST_ROW, 1, plan.price_of_reliability, "input")
     page.put(FIRST_ROW, 2, "No reserves, regulation only, and regulation with N-1, side by side.", "note", indent=1)
@@ -87,7 +87,7 @@ def write_scenarios(book: Workbook, plan: StudyPlan) -> None:
         "as in x0.7 to x1.3 step 0.1.",
     )
     headers = [layout.SWEEP, layout.KEY, layout.VALUES, layout.SECOND_KEY, layout.SECOND_VALUES]
-    row = _table(page, row, headers, sweeps + [[]] * _SPARE_SWEEPS, num_format="@")
+    row = _table(page, row, headers, sweeps + [[]] * _SPARE_SWEEPS, "@")  # or Excel reads 1-5 as a date
     changes = [
         [scenario.name if change is scenario.changes[0] else "", ", ".join(change.keys), _typed(change.values[0])]
         for scenario in plan.scenarios
@@ -105,7 +105,7 @@ def write_scenarios(book: Workbook, plan: StudyPlan) -> None:
 def write_error_history(book: Workbook, history: ErrorHistory) -> None:
     help = "Optional: past forecast errors, used when the error distribution on Reliability settings is history."
     page = Page(book, layout.ERROR_HISTORY, layout.ERROR_HISTORY, help, [16, 16, 16, 3, 70])
-    page.sheet.hide_gridlines(0)
+    page.sheet.hide_gridlines(1)
     page.sheet.freeze_panes(FIRST_ROW + 1, 0)
     notes = (
         "Each error is (actual − forecast) / forecast, as 5% or 0.05.",
@@ -119,7 +119,7 @@ def write_error_history(book: Workbook, history: ErrorHistory) -> None:
         page.sheet.set_column(column, column, 16, page.format("text", num_format="0.0%"))
         errors = getattr(history, source)
         for row, error in enumerate([None] * 20 if errors is None else errors.tolist(), FIRST_ROW + 1):
-            page.put(row, column, error, "input", num_format="0.0%", bg_color=CREAM)
+            page.put(row, column, error, "input", num_format="0.0%")
     rule = {"validate": "decimal", "criteria": ">=", "value": -1, "error_message": "Allowed: -100% or more."}
     page.sheet.data_validation(FIRST_ROW + 1, 0, _LAST_ROW, len(layout.ERROR_COLUMNS) - 1, rule)
 
@@ -144,10 +144,12 @@ def _block(page: Page, row: int, heading: str, *notes: str) -> int:
     return row + len(notes) + 1
 
 
-def _table(page: Page, top: int, headers: list[str], rows: list[list], **look: str) -> int:
+def _table(page: Page, top: int, headers: list[str], rows: list[list], number_format: str = "General") -> int:
     page.put_row(top, headers, "header")
     for row, values in enumerate(rows, top + 1):
-        page.put_row(row, [*values, *[None] * (len(headers) - len(values))], "input", align="left", **look)
+        page.put_row(
+            row, [*values, *[None] * (len(headers) - len(values))], "input", align="left", num_format=number_format
+        )
     return top + len(rows) + 1
 
 

@@ -12,6 +12,7 @@ from mgsizer.workbook.reading.findings import Findings
 from mgsizer.workbook.reading.labels import Labels, filled_rows, split_unit
 
 _MOST_PROBLEMS_IN_A_COLUMN = 5
+_DASHES = ("-", "–", "—")
 _LARGEST_ERROR = 100.0
 _HOW = "Enter (actual − forecast) / forecast, such as -5% or -0.05."
 
@@ -48,7 +49,7 @@ def _errors(grid: Grid, top: int, rows: list[int], column: int, findings: Findin
     headed_percent = "%" in split_unit(grid.rows[top][column])[1]
     mark, errors, found = decimal_mark_of(cells.values()), np.full(len(rows), np.nan), Findings()
     for index, (row, cell) in enumerate(cells.items()):
-        if not is_blank(cell) and len(found.problems) < _MOST_PROBLEMS_IN_A_COLUMN:
+        if not is_blank(cell) and cell not in _DASHES and len(found.problems) < _MOST_PROBLEMS_IN_A_COLUMN:
             with found.at(grid, row, column):
                 in_percent = headed_percent and (row, column) not in grid.percent_cells and "%" not in str(cell)
                 errors[index] = _error(parse_number(cell, mark) / (100 if in_percent else 1))

@@ -51,11 +51,10 @@ class FieldTable:
         """The value of the field `name` in this column; its default if that is blank or cannot be read."""
         found = self.rows[name]
         spec, cell = found.spec, self.grid.value(found.row, column)
+        in_currency = currency and spec.unit.startswith("$") and found.unit.partition("/")[0] == currency
+        unit = found.unit.replace(currency, "$", 1) if in_currency else found.unit
         self._findings.places[key] = (self.grid.name, cell_name(found.row, column))
         with self._findings.at(self.grid, found.row, column, key):
-            unit = (
-                f"${found.unit.removeprefix(currency)}" if currency and found.unit.startswith(currency) else found.unit
-            )
             unsure = spec.type in ("number", "fraction", "integer") and _either_way(cell)
             if unsure and not self._decimal_mark:
                 raise either_way_error(cell)
@@ -78,7 +77,7 @@ class FieldTable:
                 remedy = f"{did_you_mean(key, self._specs)} Correct the key, or clear it if the row is your own."
                 problem = self.grid.problem(row, self.key_column, f"{quoted(key)} is not a known key.", remedy.strip())
                 self._findings.problems.append(problem)
-            elif self.label_column is not None and (nearest := did_you_mean(label, labels, cutoff=0.8)):
+            elif self.label_column is not None and (nearest := did_you_mean(label, labels, likeness=0.8)):
                 problem = self.grid.problem(row, self.label_column, f"{quoted(label)} is not a known input.", nearest)
                 self._findings.problems.append(problem)
 

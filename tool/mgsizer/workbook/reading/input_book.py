@@ -1,13 +1,16 @@
 """The input sheets of a workbook whose format this version can read."""
 
+import contextlib
 from pathlib import Path
 
-from mgsizer.case.values import BadValueError, did_you_mean, parse_number, quoted
+from mgsizer.case.values import BadValueError, nearest, parse_number
 from mgsizer.errors import InputError, Problem
 from mgsizer.workbook import input_layout as layout
 from mgsizer.workbook.cells import Grid, open_cells
 from mgsizer.workbook.marks import result_marks
 from mgsizer.workbook.reading.labels import Labels
+
+_OUR_SHEETS = (layout.START, layout.SETTINGS, layout.TECHNOLOGIES, layout.RELIABILITY, layout.SCENARIOS)
 
 
 class InputBook:
@@ -33,25 +36,15 @@ class InputBook:
         if found := self.name_of(*names):
             return self.cells.grid(found)
         others = [name for name in self.cells.sheet_names if name not in self._results and name not in _OUR_SHEETS]
-        nearest = did_you_mean(names[0], others).replace("Did you mean", "Was it renamed to")
-        remedy = f"{nearest} Give it its name back, or copy it from a new workbook.".strip()
+        renamed = f"Was it renamed to {guess}? " if (guess := nearest(names[0], others)) else ""
+        remedy = f"{renamed}Give it its name back, or copy it from a new workbook."
         raise InputError([Problem(f"The sheet {names[0]} is missing.", remedy)])
 
     def _refuse_newer_format(self) -> None:
         start = self.optional(layout.START)
         if not start or not (place := Labels(start).beside(layout.FORMAT_VERSION_LABEL)):
             return
-        cell = start.value(*place)
-        try:
-            version = parse_number(cell)
-        except BadValueError:
-            version = 0
-        if version > layout.FORMAT_VERSION:
-            message = f"The workbook has format {version:g}; this mgsizer reads up to format {layout.FORMAT_VERSION}."
-            raise InputError([start.problem(*place, message, "Install a newer mgsizer.")])
-        if version < 1:
-            remedy = f"Put back the number that was there; a new workbook has {layout.FORMAT_VERSION}."
-            raise InputError([start.problem(*place, f"{quoted(cell)} is not a format version.", remedy)])
-
-
-_OUR_SHEETS = (layout.START, layout.SETTINGS, layout.TECHNOLOGIES, layout.RELIABILITY, layout.SCENARIOS)
+        with contextlib.suppress(BadValueError):  # without a number, the labels alone must do
+            if (version := parse_number(start.value(*place))) > layout.FORMAT_VERSION:
+                message = f"The workbook has format {version:g}, and this mgsizer reads up to {layout.FORMAT_VERSION}."
+                raise InputError([start.problem(*place, message, "Install a newer mgsizer.")])

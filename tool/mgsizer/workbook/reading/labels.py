@@ -8,11 +8,11 @@ from mgsizer.workbook.cells import Grid, Position
 
 _SEARCHED_ROWS, _SEARCHED_COLUMNS = 2000, 300
 _LONGEST_LABEL = 120
-_BRACKETED_END = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]:?")
+_BRACKETED_END = re.compile(r"(.+?) ?[(\[（]([^()\[\]]*)[)\]）]:?")
 
 
 def split_unit(label: object) -> tuple[str, str]:
-    """ "Maximum size (MW)" gives "Maximum size" and "MW"."""
+    """The label, and the unit in brackets at its end if it has one."""
     text = clean_text(label)[:_LONGEST_LABEL]
     match = _BRACKETED_END.fullmatch(text)
     return (match[1], match[2]) if match else (text, "")
@@ -43,10 +43,11 @@ class Labels:
         return next((row for row, _ in self.positions(label) if self.columns(row, *companions)), None)
 
     def beside(self, label: str) -> Position | None:
-        """The first filled cell to the right of a label; the next cell if all are blank."""
+        """The nearest filled cell in a label's row, preferably to its right; the next cell if all are blank."""
         for row, column in self.positions(label):
-            filled = (at for at, cell in enumerate(self.grid.rows[row]) if at > column and not _is_remark(cell))
-            return row, next(filled, column + 1)
+            cells = self.grid.rows[row]
+            others = (*range(column + 1, len(cells)), *reversed(range(column)))
+            return row, next((other for other in others if not _is_remark(cells[other])), column + 1)
         return None
 
 

@@ -64,6 +64,7 @@ def _column(labels: Labels, index_label: str, label: str, findings: Findings) ->
     """The values under `label` in the order of the hours or months; None if there are none."""
     grid, is_factor = labels.grid, index_label == layout.MONTH
     if not (headers := labels.positions(label)):
+        findings.warnings.append(Problem(f"There is no column {label}.", "Restore its header.", sheet=grid.name))
         return None
     if len(headers) > 1:
         raise InputError([grid.problem(*headers[1], f"Two columns are headed {label}.", "Rename one of them.")])

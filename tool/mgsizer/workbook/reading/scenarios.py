@@ -94,7 +94,8 @@ def _change(
     if (is_blank(key) and is_blank(value)) or is_merged_note:
         return None
     if key_column is None or value_column is None:
-        findings.problems.append(grid.problem(row, 0, "A header of this table is missing.", "Restore it."))
+        missing = layout.KEY if key_column is None else layout.SECOND_VALUES
+        findings.problems.append(Problem(f"A header {missing} is missing.", "Restore it.", sheet=grid.name))
         return None
     with findings.at(grid, row, key_column):
         refuse_bad_cell(key)
