@@ -34,7 +34,7 @@ class Equipment:
     power: Size
     energy: Size
     output_kw: Expression
-    built: Expression = 0  # whether anything new is bought
+    built: Expression = 1  # whether anything new is bought; a variable only where that matters
     charge_kw: Expression = 0
     soc_kwh: Expression = 0
     available_per_kw: Expression = 0

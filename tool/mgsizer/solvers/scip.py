@@ -14,7 +14,7 @@ from mgsizer.solvers.points import TOLERANCE
 from mgsizer.solvers.resize import directed
 from mgsizer.solvers.tracker import OutOfTimeError, Tracker
 
-_CONE_SCALE = 1000  # SCIP's tolerance applies to the squares, which would be tiny in peak loads
+_CONE_SCALE = 10  # SCIP's tolerance applies to the squares, which would be tiny in peak loads
 _COST_RANGE = 1e4
 
 
@@ -42,7 +42,7 @@ def solve_with_scip(program: Program, box: Box, tracker: Tracker) -> None:
 
     model.includeEventhdlr(_Watcher(take_solution, take_bound), "progress", "reports solutions and bounds")
     # With its NLP solver on, SCIP corrupts its heap on this model.
-    model.setParams({"nlp/disable": True, "misc/catchctrlc": False, "numerics/feastol": 1e-7})
+    model.setParams({"nlp/disable": True, "misc/catchctrlc": False})
     model.setParams({"limits/time": tracker.seconds_left(), "limits/gap": tracker.gap / 10})
     model.optimizeNogil()
     if model.getStatus() in ("infeasible", "inforunbd"):
