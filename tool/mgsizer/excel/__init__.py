@@ -1,1 +1,1 @@
-"""The workbook that is open in Excel, reached through xlwings."""
+"""The ribbon: what its buttons do, and the open workbook through xlwings."""

@@ -1,0 +1,42 @@
+import sys
+import tempfile
+
+import pytest
+
+from mgsizer.excel import connection
+from tests.excel.stand_in import Application
+from tests.excel.windows import load_on_windows
+
+
+@pytest.fixture(scope="session")
+def windows():
+    running = []
+    return load_on_windows(connection.load_xlwings, running), running
+
+
+@pytest.fixture
+def running(windows, monkeypatch):
+    """Two Excel processes. The first belongs to other work, and no test may touch it."""
+    modules, running = windows
+    for name, module in modules.items():
+        monkeypatch.setitem(sys.modules, name, module)
+    monkeypatch.setattr(connection, "PATIENCE_S", 0.3)
+    monkeypatch.setattr(connection, "RETRY_EVERY_S", 0.001)
+    running[:] = other, ours = Application(11), Application(22)
+    yield running
+    assert other.calls == 0
+    assert set(ours.faults) == set()
+
+
+@pytest.fixture
+def app(running):
+    return running[1]
+
+
+@pytest.fixture
+def temporary(tmp_path, monkeypatch):
+    """The temporary folder, in which jobs find each other."""
+    folder = tmp_path / "temporary"
+    folder.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder

@@ -1,0 +1,105 @@
+"""Check inputs, Solve, Study and Solve folder."""
+
+import hashlib
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from mgsizer.batch.folder import solve_folder
+from mgsizer.batch.runner import RunOptions
+from mgsizer.case.keys import fingerprint
+from mgsizer.commands.reply import Reply
+from mgsizer.errors import InputError
+from mgsizer.excel import desktop
+from mgsizer.excel.connection import ExcelUnavailable
+from mgsizer.excel.run import Run
+from mgsizer.excel.sheets import draw_sheets
+from mgsizer.pipeline import outcome_of, solve_inputs
+from mgsizer.report.description import Sheet
+from mgsizer.study import GROUP as STUDY_GROUP
+from mgsizer.study import solve_study
+from mgsizer.workbook.graft import graft
+from mgsizer.workbook.reader import Inputs, read_workbook
+from mgsizer.workbook.saving import save_copy
+from mgsizer.workbook.writer import snapshot
+
+_NOTHING_YET = "Cancelled before there was a result. The workbook was not changed."
+
+
+def check(run: Run) -> Reply:
+    inputs = _read(run)
+    if inputs.plan:
+        inputs.plan.runs(inputs.case)  # raises on a scenario that cannot be applied
+    run.point_at(inputs.warnings)
+    verdict = f"{run.request.subject_name} has no errors" + (", but check these:" if inputs.warnings else ".")
+    return Reply("\n\n".join([verdict, *map(str, inputs.warnings)]))
+
+
+def solve(run: Run) -> Reply:
+    inputs = _read(run)
+    result, sheets = solve_inputs(inputs, on_progress=run.show, cancel=run.monitor.cancel)
+    outcome = outcome_of(inputs, result)
+    if outcome.cancelled and outcome.objective is None:
+        return Reply(_NOTHING_YET, exit_code=outcome.exit_code)
+    return _reply([outcome.message, *_deliver(run, inputs, sheets, "solve")], outcome.exit_code)
+
+
+def study(run: Run) -> Reply:
+    inputs = _read(run)
+    name = hashlib.sha256(run.request.book.encode()).hexdigest()[:16]
+    journal = Path(tempfile.gettempdir(), f"mgsizer-{name}.study")  # an interrupted study carries on from it
+    done = solve_study(inputs, _options(run), journal=journal)
+    if all(outcome.status == "not_run" for outcome in done.outcomes.values()):
+        return Reply(_NOTHING_YET, exit_code=done.exit_code)
+    notes = _deliver(run, inputs, done.sheets(), STUDY_GROUP)
+    if done.exit_code:
+        notes.insert(0, "Not every run gave a design; the comparison says why. Study carries on from those that did.")
+    else:
+        journal.unlink(missing_ok=True)
+    return _reply(notes, done.exit_code)
+
+
+def solve_all(run: Run) -> Reply:
+    batch = solve_folder(run.request.paths, _options(run))
+    desktop.open_file(batch.comparison.path)
+    remarks = [f"{name}: {outcome.message}" for name, outcome in batch.outcomes.items() if outcome.exit_code]
+    return _reply([*remarks, batch.comparison.message], batch.exit_code)
+
+
+def _read(run: Run) -> Inputs:
+    run.show("Reading the inputs")
+    return read_workbook(run.workbook)
+
+
+def _options(run: Run) -> RunOptions:
+    return RunOptions(on_progress=run.show, cancel=run.monitor.cancel)
+
+
+def _reply(paragraphs: Sequence[str], exit_code: int) -> Reply:
+    return Reply("\n\n".join(filter(None, paragraphs)), exit_code=exit_code)
+
+
+def _deliver(run: Run, inputs: Inputs, sheets: Sequence[Sheet], group: str) -> list[str]:
+    """Into the open workbook, or else into a file. Returns what the user must be told."""
+    run.show("Writing the results")
+    solved_inputs, notes = fingerprint(inputs.case), []
+    try:
+        if _inputs_changed(run, inputs):
+            notes.append("The inputs were edited during the run. These results are for the inputs as they were before.")
+        if not (refused := draw_sheets(run.excel, sheets, group, solved_inputs)):
+            return notes
+        trouble = f"Excel would not draw {refused[0]}."
+    except ExcelUnavailable as error:
+        trouble = f"The results could not be put into {run.request.subject_name}: {error}."
+        trouble += " Its result sheets, if it has any, are out of date or incomplete."
+    data = graft(snapshot(run.workbook), sheets, group, solved_inputs)
+    copy = save_copy(run.request.book_folder / run.workbook.name, data)
+    return [*notes, trouble, f"The full results, with the inputs that gave them, are in {copy}"]
+
+
+def _inputs_changed(run: Run, before: Inputs) -> bool:
+    try:
+        now = read_workbook(run.second_snapshot())
+    except InputError:
+        return True
+    return (fingerprint(now.case), now.plan) != (fingerprint(before.case), before.plan)
