@@ -201,7 +201,7 @@ def test_in_each_balance_the_stacked_columns_meet_the_demand_line():
         series = charts[f"{title} (kW)"]
         stacked = [values for label, values in series.items() if label != line and "curtailed" not in label]
         assert np.sum(stacked, axis=0) == pytest.approx(series[line])
-    assert charts["State of charge (kWh)"]["BAT"] == [200, 193.75, 220, 210]
+    assert charts["State of charge (% of capacity)"]["BAT"] == [50, 48.4375, 55, 52.5]
     assert charts["Reserve for an outage, N-1 (kW)"]["GAS"] == [20, 0, 0, 20]
 
 

@@ -29,5 +29,6 @@ def test_a_chart_leaves_nothing_to_the_defaults_of_the_workbook_it_lands_in(tmp_
     assert children(root.find(".//{*}ser")) == SERIES[kind]
     assert children(root.find(".//{*}dLbls")) == LABELS
     assert children(root.find("{*}chart")) == "title autoTitleDeleted plotArea plotVisOnly dispBlanksAs"
-    assert [flag.get("val") for flag in root.iter("{*}delete", "{*}varyColors", "{*}overlay")] == ["0"] * 4
+    assert [flag.get("val") for flag in root.iter("{*}varyColors", "{*}overlay")] == ["0", "0"]
+    assert [flag.get("val") for flag in root.iter("{*}delete")] == ["0", "1"]  # the labels replace the value axis
     assert [point.text for point in root.iterfind(".//{*}numCache//{*}v")] == ["1", "2", "-3"]

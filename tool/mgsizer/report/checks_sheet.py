@@ -8,6 +8,7 @@ from mgsizer.report.context import QUIET_TAB
 from mgsizer.report.description import Sheet
 from mgsizer.report.layout import BAD, CAUTION, GOOD, WHOLE, Column, add_notes, add_section, add_table, titled_sheet
 from mgsizer.report.terms import ALERT, MUTED
+from mgsizer.report.verdict import warning_text
 from mgsizer.result import Result
 
 _SMALL = "0.0E+00;-0.0E+00;0"
@@ -42,7 +43,11 @@ def checks_sheet(result: Result, warnings: Sequence[Problem]) -> Sheet:
     if warnings:
         row = add_section(sheet, table.end_row, "Warnings")
         add_notes(
-            sheet, row, [str(warning) for warning in warnings], len(columns), replace(CAUTION, rule_below="#FFFFFF")
+            sheet,
+            row,
+            [warning_text(warning) for warning in warnings],
+            len(columns),
+            replace(CAUTION, rule_below="#FFFFFF"),
         )
     sheet.frozen, sheet.tab_color = (6, 0), QUIET_TAB
     return sheet

@@ -8,7 +8,7 @@ from mgsizer.analysis.costs import OPEX_ITEMS
 from mgsizer.analysis.wording import percent
 from mgsizer.report.context import Context, Plotted
 from mgsizer.report.description import INK, Chart, Sheet
-from mgsizer.report.layout import NAVY, WHOLE, Column, add_notes, add_section, add_table, titled_sheet
+from mgsizer.report.layout import NAVY, WHOLE, Column, add_notes, add_section, add_table, titled_sheet, width_px
 from mgsizer.report.terms import COST_COLORS, COST_LABELS, MUTED, money_scale, money_width, with_unit
 
 
@@ -33,7 +33,7 @@ def opex_sheet(context: Context) -> Sheet:
     end_row = _add_present_values(sheet, row, context)
     add_notes(sheet, end_row + 1, [_discounting(context)], len(columns))
     if paying := [name for name in context.built_names if opex.loc[name, "total"] > 0]:
-        sheet.charts.append(_opex_chart(context, paying, row, round(5 * (7 * width + 5)) - 16))
+        sheet.charts.append(_opex_chart(context, paying, row, width_px(sheet, 4, len(columns) - 4) - 18))
     sheet.one_page = True
     return sheet
 
@@ -62,14 +62,14 @@ def _discounting(context: Context) -> str:
     )
 
 
-def _opex_chart(context: Context, names: list[str], row: int, width_px: int) -> Chart:
+def _opex_chart(context: Context, names: list[str], row: int, chart_width_px: int) -> Chart:
     opex = context.result.opex.loc[names]
     scale = money_scale(opex["total"].max(), context.currency)
     items = [item for item in OPEX_ITEMS if opex[item].any()]
     plotted = [Plotted(COST_LABELS[i], opex[i].to_numpy(float) / scale.divisor, COST_COLORS[i]) for i in items]
     title = with_unit("Yearly operating cost", scale.unit)
     data = context.plot(title, Column("Technology", names), plotted)
-    return Chart("bar", title, *data, row, 4, width_px, 280, left_px=16, stacked=True)
+    return Chart("bar", title, *data, row, 4, chart_width_px, 280, left_px=16, stacked=True)
 
 
 def cost_breakdown_chart(context: Context) -> Chart:
@@ -104,12 +104,12 @@ def cash_flow_sheet(context: Context) -> Sheet:
         money("So far", "cumulative_present_value", summed=False),
     ]
     table = add_table(sheet, 3, columns)
-    sheet.charts.append(_cash_flow_chart(context, table.end_row + 1))
+    sheet.charts.append(_cash_flow_chart(context, table.end_row + 1, width_px(sheet, 0, len(columns)) - 2))
     sheet.frozen, sheet.one_page = (4, 1), len(flow) <= 41
     return sheet
 
 
-def _cash_flow_chart(context: Context, row: int) -> Chart:
+def _cash_flow_chart(context: Context, row: int, chart_width_px: int) -> Chart:
     flow = context.result.cash_flow
     scale = money_scale(flow["total"].abs().max(), context.currency)
     plotted = [
@@ -120,4 +120,6 @@ def _cash_flow_chart(context: Context, row: int) -> Chart:
     plotted.append(Plotted("Present value", flow["present_value"].to_numpy(float) / scale.divisor, INK, as_line=True))
     title = with_unit("Cost in each year", scale.unit)
     data = context.plot(title, Column("Year", flow.index.to_numpy(), "0"), plotted)
-    return Chart("column", title, *data, row, 0, 960, 360, stacked=True, gap_percent=40, category_title="Year")
+    return Chart(
+        "column", title, *data, row, 0, chart_width_px, 360, stacked=True, gap_percent=40, category_title="Year"
+    )

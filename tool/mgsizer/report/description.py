@@ -100,7 +100,7 @@ class Chart:
     stacked: bool = False
     gap_percent: int = 60  # between columns or bars
     markers: bool = False
-    value_labels: bool = False  # each value beside its bar, in `value_format`
+    value_labels: bool = False  # each value beside its bar, in place of the value axis
     category_title: str = ""
     category_format: str = "General"
     label_every: int | None = None  # categories from one label and tick to the next

@@ -30,7 +30,7 @@ from mgsizer.report.layout import (
 )
 from mgsizer.report.run_info import RunInfo, run_record
 from mgsizer.report.terms import ALERT, KIND_LABELS, number_format
-from mgsizer.report.verdict import outage_exposure, verdict
+from mgsizer.report.verdict import outage_exposure, verdict, warning_text
 from mgsizer.result import Result
 
 NAME = "Summary"
@@ -55,7 +55,7 @@ def summary_sheet(context: Context, run: RunInfo, warnings: Sequence[Problem], c
         sheet.charts.append(
             replace(moved, width_px=width_px(sheet, column, _COLUMNS // 2) - 4, height_px=_CHART_HEIGHT_PX)
         )
-    others = [str(warning) for warning in warnings if warning not in alerts.values()]
+    others = [warning_text(warning) for warning in warnings if warning not in alerts.values()]
     if len(others) > _MAX_WARNINGS:
         others[_MAX_WARNINGS - 1 :] = [f"{len(others) - _MAX_WARNINGS + 1} more warnings are on the Checks sheet."]
     return _finish(sheet, row + 1 + rows_for(_CHART_HEIGHT_PX), others, run_record(result, run))
@@ -71,7 +71,7 @@ def unsolved_summary_sheet(result: Result, run: RunInfo, warnings: Sequence[Prob
             Column("What would help", [shortfall.remedy for shortfall in shortfalls], span=4, wrap=True),
         ]
         row = add_table(sheet, add_section(sheet, row, "Why"), columns).end_row
-    return _finish(sheet, row, [str(warning) for warning in warnings], run_record(result, run))
+    return _finish(sheet, row, [warning_text(warning) for warning in warnings], run_record(result, run))
 
 
 def _head(result: Result, run: RunInfo) -> Sheet:
@@ -185,7 +185,8 @@ def _add_design(sheet: Sheet, row: int, context: Context) -> int:
 
 def _remarks(result: Result, name: str) -> str:
     size, use = result.sizing.loc[name], result.operation.loc[name]
-    remarks = [KIND_LABELS[size["kind"]]]
+    kind = KIND_LABELS[size["kind"]]
+    remarks = [] if kind.casefold() == name.casefold() else [kind]
     if size["units"] > 0:
         remarks.append(f"{size['units']:.0f} × {amount(size['kw'] / size['units'])} kW")
     if existing := [

@@ -3,6 +3,7 @@
 import math
 
 from mgsizer.analysis.wording import amount, percent
+from mgsizer.errors import Problem
 from mgsizer.result import Result
 
 _STOPPED = {
@@ -42,6 +43,12 @@ def verdict(result: Result) -> str:
 def gap_text(gap: float) -> str:
     """Rounded up, so that it never claims more than was proven."""
     return f"{max(1, math.ceil(round(gap * 1e4, 6))) / 100:g} %"
+
+
+def warning_text(warning: Problem) -> str:
+    """What is wrong comes first, and where comes last."""
+    place = f"{warning.sheet}!{warning.cell}" if warning.cell else warning.sheet or warning.key
+    return " ".join(filter(None, (warning.message, warning.remedy, place and f"({place})")))
 
 
 def outage_exposure(result: Result) -> str:

@@ -59,7 +59,7 @@ def week_sheet(context: Context, dispatch: StepSheet, reserves: StepSheet) -> Sh
     row, column = _HEADER_ROW + 1, steps.columns[-1] + 1
     for number, panel in enumerate(week_panels(context, dispatch, reserves)):
         table = _add_traces(sheet, column, panel, steps, weeks)
-        chart = _chart(panel, table, steps, width_px(sheet, 0, _CHART_COLUMNS), 320 if number == 0 else 240)
+        chart = _chart(panel, table, steps, width_px(sheet, 0, _CHART_COLUMNS) - 8, 320 if number == 0 else 240)
         sheet.charts.append(_with_time_axis(replace(chart, row=row), horizon.step_h, length))
         row, column = row + rows_for(chart.height_px) + 1, table.columns[-1] + 1
     sheet.frozen, sheet.landscape, sheet.one_page = (_HEADER_ROW + 1, 0), False, True
@@ -112,11 +112,8 @@ def _add_traces(sheet: Sheet, column: int, panel: Panel, steps: Table, weeks: _W
     cells = _step_cells(steps.columns[0], weeks.length)
 
     def fetched(trace: Trace) -> list[Formula]:
-        sign = "+" if trace.sign > 0 else "-"
-        references = [source.area.reference for source in trace.sources]
-        texts = ("".join(f"{sign}INDEX({reference},{cell})" for reference in references) for cell in cells)
         values = trace.values[weeks.shown].tolist()
-        return [Formula(f"={text.removeprefix('+')}", value + 0.0) for text, value in zip(texts, values, strict=True)]
+        return [Formula(trace.formula(cell), value) for cell, value in zip(cells, values, strict=True)]
 
     put(sheet, _HEADER_ROW - 1, column, panel.title.split(":")[0], Style(bold=True, color=NAVY, vertical="bottom"))
     columns = [Column(t.label, fetched(t), ONE_DECIMAL, width=max(14, len(t.label) + 5)) for t in panel.traces]
@@ -134,7 +131,7 @@ def _chart(panel: Panel, table: Table, steps: Table, chart_width_px: int, height
     return Chart(
         "line" if lines_only else "column", panel.title, steps.body(1), series, 0, 0, chart_width_px, height_px,
         stacked=not lines_only, gap_percent=0,
-        value_format="#,##0" if largest >= 10 else "0.0#", value_range=(0 if never_negative else None, None),
+        value_format="#,##0" if largest >= 10 else "0.0#", value_range=(0 if never_negative else None, 100 if panel.traces[0].percent_of else None),
     )  # fmt: skip
 
 

@@ -1,7 +1,7 @@
 """Which charts a week has, and what each of their series adds up."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from mgsizer.report.step_sheets import Source, StepSheet
 from mgsizer.report.terms import RED, paler
 from mgsizer.result import SITE
 
-_NOISE = 1e-3  # kW or kWh; a series that stays below it all year is left out
+_NOISE = 1e-3  # kW or %; a series that stays below it all year is left out
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,10 +23,18 @@ class Trace:
     sign: int = 1  # -1 draws it below the axis
     as_line: bool = False
     dashed: bool = False
+    percent_of: float | None = None
 
     @property
     def values(self) -> np.ndarray:
-        return self.sign * np.sum([source.values for source in self.sources], axis=0)
+        total = self.sign * np.sum([source.values for source in self.sources], axis=0)
+        return 100 * total / self.percent_of if self.percent_of else total
+
+    def formula(self, step_cell: str) -> str:
+        """What gives `values` in the step whose number is in that cell."""
+        total = "+".join(f"INDEX({source.area.reference},{step_cell})" for source in self.sources)
+        signed = f"({total})" if self.sign > 0 else f"-({total})"
+        return f"=100*{signed}/{self.percent_of!r}" if self.percent_of else f"={signed}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +63,10 @@ class _Tracer:
 
 def week_panels(context: Context, dispatch: StepSheet, reserves: StepSheet) -> list[Panel]:
     power, held = _Tracer(context, dispatch), _Tracer(context, reserves)
-    stored = [Trace(t.label, t.sources, t.color, as_line=True) for t in power.plants("soc_kwh", *STORES)]
+    stored = _stored(power)
     panels = [
         Panel("Electricity (kW)", _electricity(power)),
-        Panel(f"State of charge{f' of {stored[0].label}' if len(stored) == 1 else ''} (kWh)", stored),
+        Panel(f"State of charge{f' of {stored[0].label}' if len(stored) == 1 else ''} (% of capacity)", stored),
         Panel("Cooling (kW)", _cooling(power)),
         Panel("Heat (kW)", _heat(power) if _heat_is_used(power) else []),
         Panel("Reserve for forecast errors: up above the axis, down below (kW)", _regulation(held)),
@@ -78,6 +86,16 @@ def _electricity(power: _Tracer) -> list[Trace]:
         *power.taken("charge_kw", "battery", word="charge"),
         *power.taken("input_kw", "dump_load"),
         Trace("Demand", demand, INK, as_line=True),
+    ]
+
+
+def _stored(power: _Tracer) -> list[Trace]:
+    """As shares, since a heat store would dwarf a battery."""
+    capacities_kwh = power.context.result.sizing["kwh"]
+    return [
+        replace(trace, as_line=True, percent_of=float(capacities_kwh[tech.name]))
+        for kind in STORES
+        for tech, trace in zip(power.context.built(kind), power.plants("soc_kwh", kind), strict=True)
     ]
 
 

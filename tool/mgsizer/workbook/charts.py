@@ -75,6 +75,8 @@ def _set_axes(drawn: DrawnChart, chart: Chart) -> None:
         "min": chart.value_range[0],
         "max": chart.value_range[1],
     }
+    if chart.value_labels:  # they say it all
+        values |= {"visible": False, "major_gridlines": {"visible": False}}
     if chart.kind != "scatter":
         categories |= {"text_axis": True, "interval_unit": chart.label_every, "interval_tick": chart.label_every}
     if chart.label_every:
