@@ -36,6 +36,7 @@ FILES = {
     "table": "\n".join(",".join(map(str, row)) for row in clean_rows(30)),
     "meter": lines(["Meter;7", "Datum;Uhrzeit;kWh"], lambda at: f"{at:%d/%m/%Y;%H:%M};{at.hour % 5},5"),
     "hours": lines(["Hour  Load"], lambda at: f"{at.hour}  {at.hour % 7}"),
+    "days": "\n".join(",".join(map(str, [day, *range(24)])) for day in ["Date", "2025-03-11", "2025-03-12"]),
     "bare": lines([], lambda at: f"{at.hour % 5}.25"),
     "epw": lines(
         ["LOCATION,X,-,-,ECMWF/ERA,0,10.0,45.0,3,5", *["COMMENTS"] * 7],
@@ -86,7 +87,7 @@ def test_damaged_files(tmp_path, kind):
             patch = draw.choice([draw.choice(TEXTS).encode(), draw.randbytes(1), data[first // 2 : first], b""])
             data = data[:first] + patch + data[first + draw.choice([0, 1, 1, 4, 30, 10_000]) :]
         path.write_bytes(data)
-        outcomes.add(assert_sound_or_refused(read_series_file, path, Site(), base=base))
+        outcomes.add(assert_sound_or_refused(read_series_file, path, Site(), base=base if seed % 2 else None))
     assert outcomes == {True, False}
 
 

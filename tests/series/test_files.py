@@ -1,6 +1,5 @@
 """Load and weather files of the tests' own making."""
 
-import json
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,7 +11,7 @@ from mgsizer.case.settings import Site
 from mgsizer.series import limits
 from mgsizer.series.files import read_series_file
 from mgsizer.series.table import series_from_rows
-from tests.series.tables import clean_rows, read, refusal, sunshine, times, warnings_of, write_csv
+from tests.series.tables import clean_rows, read, refusal, times, warnings_of, write_csv
 
 LOAD = ["Time", "Load (kW)"]
 NEW_YEAR = datetime(2023, 1, 1)
@@ -99,6 +98,59 @@ def test_columns_that_need_pointing_out(path):
     assert '"Feeder A" (column 2), "Feeder B (MW)" (column 3)' in refusal(read, path)
     assert load_of(read(path, columns={"electric": "feeder b"})) == [2000] * 3
     assert "Did you mean Feeder A?" in refusal(read, path, columns={"electric": "Feder A"})
+
+
+@pytest.mark.parametrize("header", ["DNI", "PV power (kW)", "Sensor 1 (W/m²)", "Humidity (%)"])
+def test_a_lone_column_that_is_plainly_no_load(path, header):
+    assert "It is not clear what is in" in refusal(read, write_csv(path, load_rows(5, header=["Time", header])))
+
+
+def test_a_load_under_its_own_name_beside_the_weather(path):
+    table = read(write_csv(path, [["Time", "Hotel demand MW", "GHI"], *([at, 2, 3] for at in times(3))]))
+    assert load_of(table) == [2000] * 3
+    assert '"Hotel demand MW" was taken to be the electric load' in warnings_of(table)
+
+
+def test_a_unit_in_every_row(path):
+    rows = [["TYPE", "DATE", "START TIME", "END TIME", "USAGE", "UNITS"]]
+    rows += [["Electric usage", at.date(), f"{at:%H:%M}", f"{at:%H}:59", 2, "kWh"] for at in times(8, minutes=30)]
+    assert load_of(read(write_csv(path, rows))) == [4] * 8
+
+
+@pytest.mark.parametrize(
+    "stamp",
+    [
+        lambda at: (at - datetime(1899, 12, 30)) / timedelta(days=1),
+        lambda at: int(at.replace(tzinfo=UTC).timestamp()),
+        lambda at: f"{at:%d.%m.%Y %H:%M} - {at + timedelta(hours=1):%d.%m.%Y %H:%M}",
+        lambda at: f"{at:%Y-%m-%d},{at + timedelta(hours=1):%H:%M}",
+    ],
+    ids=["excel", "unix", "from and to", "00:00 for 24:00"],
+)
+def test_times_without_a_header(path, stamp):
+    table = read(write_csv(path, [[stamp(at), kw] for at, kw in load_rows(48)[1:]]), utc_offset_h=0)
+    assert (table.time.tolist(), load_of(table)) == (times(48, NEW_YEAR), list(range(100, 148)))
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [[f"HE{hour + 1}" for hour in range(24)], [f"{at:%H:%M}" for at in times(49, minutes=30)[1:]], list(range(96))],
+)
+def test_a_row_for_each_day(path, labels):
+    count = len(labels)
+    days = [["M1", f"{day + 1:02}/01/2023", *range(day * count, (day + 1) * count), 999] for day in range(3)]
+    rows = [["Demand in kW"], ["Meter", "Day", *labels, "Total"], *days]
+    table = read(write_csv(path, rows))
+    assert (table.time.tolist(), load_of(table)) == (times(3 * count, NEW_YEAR, 1440 // count), list(range(3 * count)))
+    days[1][6] = "x"
+    assert 'line 4, column 7: "x" is not a number' in refusal(read, write_csv(path, rows))
+
+
+def test_an_empty_row_for_the_hour_that_clocks_skip(path):
+    rows = clock_rows("Europe/Berlin", 60)
+    assert load_of(read(write_csv(path, [*rows[:2019], ["2023-03-26 02:00", ""], *rows[2019:]]))) == [
+        kw for _, kw in rows[1:]
+    ]
 
 
 def test_stamps_option(path):
@@ -263,75 +315,6 @@ def test_an_excel_file_with_several_tables(tmp_path):
     assert "Several sheets hold a table: East, West" in refusal(read, path)
     assert read(path, sheet="east").time.tolist() == times(30, NEW_YEAR)
     assert "loads.xlsx, sheet West, cell C9: The cell shows the error #DIV/0!" in refusal(read, path, sheet="West")
-
-
-def epw(path, source="TMY3", zone=3, late_h=0, per_hour=1):
-    lines = [f"LOCATION,Nowhere,-,-,{source},0,10.0,45.0,{zone},5", *["COMMENTS"] * 7]
-    for at in times(48 * per_hour, NEW_YEAR, 60 // per_hour):
-        weather = ["0"] * 29
-        weather[0], weather[7], weather[15] = "20.5", str(sunshine(at.hour + late_h)), "999"
-        lines.append(f"2023,1,{at.day},{at.hour + 1},{at.minute + 60 // per_hour},?,{','.join(weather)}")
-    path.write_text("\n".join(lines))
-    return path
-
-
-@pytest.mark.parametrize("per_hour", [1, 4])
-def test_epw(path, per_hour):
-    table = read(epw(path, per_hour=per_hour))
-    assert table.time.tolist() == times(48 * per_hour, NEW_YEAR, 60 // per_hour)
-    assert table.columns["ghi_w_m2"][::per_hour].tolist() == [sunshine(hour) for hour in range(48)]
-    assert "Every value of the wind speed is missing" in warnings_of(table)
-
-
-@pytest.mark.parametrize("late_h", [0, 3])
-def test_an_epw_from_pvgis_is_put_on_the_clock_that_fits_the_sun(path, late_h):
-    assert read(epw(path, "ECMWF/ERA", late_h=late_h)).time[0].item() == NEW_YEAR + timedelta(hours=late_h)
-
-
-def test_a_damaged_epw(path):
-    path.write_text(epw(path).read_text().replace("2023,1,2,", "2023,x,2,"))
-    assert "EPW file is damaged" in refusal(read, path)
-
-
-def test_a_neighbouring_zone_is_converted_but_a_far_site_is_not_believed(path):
-    epw(path)
-    assert str(read(path, Site(10, 44, utc_offset_h=2)).time[0]) == "2022-12-31T23:00:00"
-    elsewhere = read(path, Site(10, -75, utc_offset_h=-5))
-    assert elsewhere.time[0].item() == NEW_YEAR
-    assert "another place" in warnings_of(elsewhere)
-
-
-@pytest.mark.parametrize("delimiter", ",;")
-def test_pvgis_hourly_on_the_horizontal(path, delimiter):
-    top = [
-        "Latitude (decimal degrees):\t5.0",
-        "Longitude (decimal degrees):\t-30.0",
-        "Elevation (m):\t2",
-        "Radiation database:\tX",
-    ]
-    rows = [*([line] for line in [*top, "", "Slope: 0 deg. "]), ["time", "G(i)", "T2m", "Int"]]
-    rows += [[f"{at:%Y%m%d:%H}10", sunshine(at.hour), 20, 0] for at in times(24, NEW_YEAR)]
-    table = read(write_csv(path, [*rows, [], ["G(i): Global irradiance"]], delimiter))
-    assert (str(table.time[0]), table.columns["ghi_w_m2"][12]) == ("2022-12-31T22:00:00", sunshine(12))
-
-
-def test_a_sam_file_from_another_source(path):
-    rows = [["Source", "Latitude", "Longitude", "Time Zone"], ["TMY2", 20, 80, 5.5]]
-    rows += [["Year", "Month", "Day", "Hour", "GHI", "Tdry", "Wspd"], *([1990, 1, 1, h, 7, 20, 3] for h in range(24))]
-    table = read(write_csv(path, rows))
-    assert (str(table.time[0]), sorted(table.columns)) == ("1990-01-01T00:00:00", ["ghi_w_m2", "temp_c", "wind_m_s"])
-
-
-def test_a_plants_output_from_renewables_ninja_is_no_load(path):
-    top = [
-        "# Renewables.ninja Solar PV (Point API) - 1.000, 36.000 - Version: 1.3",
-        "# Units: time in UTC, local_time in Africa/Nairobi, electricity in kW",
-        "# " + json.dumps({"params": {"capacity": "5", "tilt": "10"}}),
-    ]
-    rows = [*([line] for line in top), ["time", "local_time", "electricity"]]
-    table = read(write_csv(path, rows + [[at, at + timedelta(hours=3), 2] for at in times(24, NEW_YEAR)]))
-    assert (table.columns, str(table.time[0])) == ({}, "2023-01-01T03:00:00")
-    assert table.outputs_per_kw["PV output (kW/kW)"].tolist() == [0.4] * 24
 
 
 def test_a_series_file_stands_alone_or_replaces_its_columns(path):

@@ -53,6 +53,11 @@ def test_doubtful_columns(columns, expected):
     assert expected in warnings(columns=columns)
 
 
+def test_a_dead_meter():
+    load_kw = np.where(np.arange(8760) // 48 == 1, 0, 100)
+    assert "is 0 for 48 h from 2025-01-03 00:00" in warnings(series=make_series(load_kw))
+
+
 def test_wind_matters_only_with_a_turbine():
     assert warnings(columns={"wind_m_s": 25}) == ""
     assert "km/h" in warnings(Technology("W", "wind", capex_per_kw=2000), columns={"wind_m_s": 25})

@@ -227,6 +227,7 @@ def test_ready_outputs():
         (5, 0, "2025-02-30 04:00", "Series!A6"),
         (5, 0, datetime(2025, 3, 11, 3), "Series!A6: 2025-03-11 03:00 comes twice, here and in row 5"),
         (5, 0, datetime(2025, 3, 11, 4, 20), "Series!A6: 2025-03-11 04:20 does not fit the steps of 1 h"),
+        (5, 0, datetime(2052, 3, 11, 4), "Series!A6: Before this row"),
         (0, 1, "Electric load (kVA)", 'Series!B1: "kVA" is not a unit that is known'),
         (0, 2, "Electric load (kW)", "Series!C1: Both"),
     ],

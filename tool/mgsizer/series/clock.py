@@ -155,6 +155,7 @@ def _as_one_year(record: Record, minutes: Integers, step: int) -> Integers:
     """A typical year takes each month from another real one."""
     in_year, covered = minute_of_leap_year(minutes), len(minutes) * step
     scattered = np.ptp(minutes) > min(1.5 * covered + 300 * DAY, LEAP_YEAR + DAY)
+    scattered &= np.unique(years_of(minutes), return_counts=True)[1].min() * step > DAY // 2  # or it is a slip
     if not (scattered and len(np.unique(in_year)) == len(in_year) and np.ptp(in_year) <= 1.1 * covered + DAY):
         return minutes
     record.source.dated = False

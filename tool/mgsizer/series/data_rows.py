@@ -18,21 +18,25 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _MOST_SUMMARY_ROWS = 6
+_MOST_NOTES = 40_000
 
 
 def find_data_rows(layout: Layout) -> tuple[list[int], bool]:
     """The rows that are steps, and whether they have times."""
-    timed, untimed = [], []
+    timed, untimed, notes = [], [], 0
     limit = MAX_FILE_ROWS if layout.origin.file else MAX_STEPS
     times, values = list(layout.times.values()), list(layout.values.values())
     for row in range(layout.header_row + 1, len(layout.rows)):
         if any(_could_be_time(layout.cell(row, column)) for column in times):
-            if not any(_is_summary_label(layout.cell(row, column)) for column in times):
+            if not any(is_summary_label(layout.cell(row, column)) for column in times):
                 timed.append(row)
         elif any(is_number_like(layout.cell(row, column)) for column in values) and not _is_summary(layout, row):
             untimed.append(row)
         elif any(layout.rows[row]) and not _is_summary(layout, row):
             _refuse_other_header(layout, row)
+            if (notes := notes + 1) > _MOST_NOTES:
+                message = f"Over {_MOST_NOTES:,} rows, down to this one, have neither a time nor a number."
+                raise layout.origin.error(message, "Check that the headers stand over the right columns.", row)
         if len(timed) > limit or len(untimed) > limit + _MOST_SUMMARY_ROWS:
             remedy = "Keep one year, in steps of 15 minutes or longer."
             raise layout.origin.error(f"There are more than {limit:,} steps, which is the limit.", remedy, row)
@@ -68,13 +72,13 @@ def _could_be_time(cell: object) -> bool:
     return looks_like_data(cell) or (cell.strip().isalpha() and month_number(cell) is not None and len(cell) <= 3)
 
 
-def _is_summary_label(cell: object) -> bool:
+def is_summary_label(cell: object) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.match(cell))
 
 
 def _is_summary(layout: Layout, row: int) -> bool:
     last = max(layout.values.values())
-    return any(map(_is_summary_label, layout.rows[row][:last]))
+    return any(map(is_summary_label, layout.rows[row][:last]))
 
 
 def _without_times(layout: Layout, rows: list[int]) -> list[int]:

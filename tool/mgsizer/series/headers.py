@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from mgsizer.series.quantities import QUANTITIES, Quantity, Unit
+from mgsizer.series.quantities import ELECTRIC, QUANTITIES, WEATHER, Quantity, Unit
 
 # Names, split by |, from the surest to the vaguest. Of two columns that claim one role, the surer one has it.
 # fmt: off
@@ -61,6 +61,10 @@ TIME_ROLES = tuple(role for role in _NAMES if role not in QUANTITIES)
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _FILLERS = {"average", "avg", "mean", "hourly", "measured", "optional", "in", "the"}
+_NOT_ELECTRIC_LOAD = re.compile(
+    r"\b(pv|solar|wind|dni|dhi|poa|irrad|generat|produc|export|cool|chill|heat|therm|gas|temp|humid|price|cost|"
+    r"volt|current|react|kva|factor)"
+)
 _UNSUPPORTED_UNITS = {"kva", "mva", "kvah", "gw", "gwh", "therms"}
 UNIT_ONLY_RANK = 8
 _LONGEST_HEADER = 120
@@ -107,6 +111,18 @@ def unit_beside(text: str, quantity: Quantity) -> Unit | None:
     return next(filter(None, map(quantity.find_unit, [text, *_BRACKETS.findall(text)])), None)
 
 
+def could_be_load(text: str) -> bool:
+    """False for a header that names something else, such as DNI or PV power, or a unit that no load has."""
+    in_other_unit = any(unit_in(text, quantity) for quantity in WEATHER) or "%" in text
+    return not _NOT_ELECTRIC_LOAD.search(" ".join(_words(text))) and not in_other_unit
+
+
+def names_a_load(text: str) -> bool:
+    """As in Hotel demand (kW)."""
+    is_named = {"load", "demand", "consumption"} & set(_words(text))
+    return bool(is_named and unit_in(text, ELECTRIC) and could_be_load(text))
+
+
 def same_header(header: str, wanted: str) -> bool:
     """Equal but for letter case, spacing and a unit in brackets that `wanted` leaves out."""
     spellings = (header, _BRACKETS.sub(" ", header))
@@ -131,7 +147,7 @@ def _by_unit_alone(text: str, words: list[str], remarks: list[str]) -> Header:
     """Meter exports often head their column with no more than kW, or Value (kWh)."""
     rest = [word for word in words if word not in ("value", "reading", "total", "p")]
     spellings = [" ".join(rest)] if rest else remarks
-    unit = next(filter(None, map(QUANTITIES["electric_kw"].find_unit, spellings)), None)
+    unit = next(filter(None, map(ELECTRIC.find_unit, spellings)), None)
     return Header(text, "electric_kw", UNIT_ONLY_RANK, unit) if unit and len(unit.label) > 1 else Header(text)
 
 

@@ -5,20 +5,30 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from mgsizer.case.values import BadCell, clean_text, did_you_mean, is_blank, quoted
 from mgsizer.errors import InputError, Problem
-from mgsizer.series.headers import TIME_ROLES, Header, read_header, same_header, unit_beside, unit_in
+from mgsizer.series.headers import (
+    TIME_ROLES,
+    Header,
+    could_be_load,
+    names_a_load,
+    read_header,
+    same_header,
+    unit_beside,
+    unit_in,
+)
 from mgsizer.series.options import ImportOptions
 from mgsizer.series.quantities import BY_WORD, ELECTRIC, QUANTITIES, quantity_named
 from mgsizer.series.record import Origin, column_letters
-from mgsizer.series.time_cells import is_written_as_time
+from mgsizer.series.time_cells import is_written_as_time, read_stamp
 
 Rows = Sequence[Sequence[object]]
 
 ROWS_SEARCHED = 200
 COLUMNS_SEARCHED = 500
+_UNIT_HEADERS = (["unit"], ["units"], ["uom"], ["einheit"], ["unidad"])
 _NUMBER_LIKE = re.compile(r"['(+\-−$ ]*[.,]?\d[\d.,'’ ]*(?:[eE][+-]?\d+)?\)? ?(?:%|[kM]?Wh?|°[CF]|W/m[2²])?")
 
 
@@ -30,7 +40,7 @@ class Layout:
     headers: list[Header]
     times: dict[str, int]  # column by role
     values: dict[str, int]  # column by field of Series, or by header for a ready output
-    guessed: bool = False  # the only column of numbers was taken for the electric load
+    guessed: bool = False  # the electric load is a column that is not headed so
 
     def cell(self, row: int, column: int) -> object:
         return self.rows[row][column] if row < len(self.rows) and column < len(self.rows[row]) else None
@@ -59,7 +69,13 @@ def find_layout(rows: Rows, origin: Origin, options: ImportOptions, outputs: Seq
     for word, wanted in options.columns.items():
         _assign(layout, word, wanted)
     layout = dataclasses.replace(layout, times=_time_columns(layout, sample), values=_value_columns(layout, sample))
-    return layout if layout.values else _with_only_column_as_load(layout, sample)
+    if not layout.values:
+        layout = _with_only_column_as_load(layout, sample)
+    elif origin.file and ELECTRIC.name not in layout.values:
+        loads = [column for column in layout.other_columns if names_a_load(headers[column].text)]
+        layout = _with_load(layout, loads[0]) if len(loads) == 1 else layout
+    _take_unit_from_its_column(layout, sample)
+    return layout
 
 
 def looks_like_data(cell: object) -> bool:
@@ -87,7 +103,8 @@ def _find_header_row(rows: Rows, top: list[int], options: ImportOptions) -> int:
         has_data = any(map(looks_like_data, cells))
         if score > best_score and (not has_data or score > 1):
             best, best_score = row, score
-        has_data = has_data or all(map(is_nan_word, texts))
+        # pandas heads a nameless column 0.
+        has_data = (has_data or all(map(is_nan_word, texts))) and list(cells) != ["", "0"]
         data_rows_seen = data_rows_seen + 1 if has_data else 0
         above_data = above_data if has_data else row
         if data_rows_seen > 30:
@@ -157,7 +174,12 @@ def _time_columns(layout: Layout, sample: list[int]) -> dict[str, int]:
 
 
 def _mostly_times(cells: list[object]) -> bool:
-    return 2 * sum(map(is_written_as_time, cells)) > len(cells)
+    """Written as times, or as Excel's or Unix's numbers for times that follow each other within hours."""
+    if 2 * sum(map(is_written_as_time, cells)) > len(cells):
+        return True
+    minutes = [stamp.minute for stamp in map(read_stamp, cells) if stamp and stamp.minute is not None]
+    advances = {round(later - earlier) % 1440 for earlier, later in pairwise(minutes)}
+    return len(minutes) == len(cells) > 5 and advances in ({5}, {10}, {15}, {30}, {60})
 
 
 def _holds_labels(cells: list[object]) -> bool:
@@ -200,13 +222,29 @@ def _with_only_column_as_load(layout: Layout, sample: list[int]) -> Layout:
     labelled = any(_holds_labels(layout.cells(sample, column)) for column in layout.other_columns)
     if not numeric or (labelled and not layout.times):
         raise layout.origin.error("No table of load or weather was found.", "docs/data.md lists the formats.")
-    if len(numeric) > 1:
-        message = f"It is not clear what these columns hold: {_listed(layout, numeric)}."
+    if len(numeric) > 1 or not could_be_load(layout.headers[numeric[0]].text):
+        message = f"It is not clear what is in {_listed(layout, numeric)}."
         by_hand = "Head them Electric load (kW), Irradiance (W/m²) and so on"
-        raise layout.origin.error(message, layout.origin.remedy(by_hand, f"--column electric={numeric[0] + 1}"))
-    text = layout.headers[numeric[0]].text
-    layout.headers[numeric[0]] = Header(text, ELECTRIC.name, 0, unit_in(text, ELECTRIC))
-    return dataclasses.replace(layout, values={ELECTRIC.name: numeric[0]}, guessed=True)
+        raise layout.origin.error(message, layout.origin.remedy(by_hand, f"--column WHAT={numeric[0] + 1}"))
+    return _with_load(layout, numeric[0])
+
+
+def _with_load(layout: Layout, column: int) -> Layout:
+    text = layout.headers[column].text
+    layout.headers[column] = Header(text, ELECTRIC.name, 0, unit_in(text, ELECTRIC))
+    return dataclasses.replace(layout, values={**layout.values, ELECTRIC.name: column}, guessed=True)
+
+
+def _take_unit_from_its_column(layout: Layout, sample: list[int]) -> None:
+    """Some meter exports repeat the unit in every row."""
+    columns = [column for column in layout.other_columns if layout.headers[column].words in _UNIT_HEADERS]
+    units = {clean_text(cell) for column in columns for cell in layout.cells(sample, column)} - {""}
+    if len(layout.values) == 1 and units:
+        ((name, column),) = layout.values.items()
+        if not (header := layout.headers[column]).unit:
+            text = " and ".join(sorted(units))
+            unit = quantity_named(name).find_unit(text)
+            layout.headers[column] = dataclasses.replace(header, unit=unit, unknown_unit="" if unit else text)
 
 
 def _counts_rows(cells: list[object]) -> bool:

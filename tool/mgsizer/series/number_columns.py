@@ -29,6 +29,7 @@ _POSITIVE_CODES = (99.9, 999.0, 999.9, 9999.0, 9999.9, 99999.0, 999999.0)
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]+)?")
 _THREE_DECIMALS = re.compile(r"[.,]\d{3}(?!\d)")
 _CELLS_CONSULTED = 300
+_MOST_FAULTS_COUNTED = 10_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,9 @@ def read_numbers(layout: Layout, rows: list[int], reading: Reading, dialect: Dia
         except BadValueError as error:
             if (faults := faults + 1) <= MOST_PROBLEMS_OF_A_KIND:
                 problems.append(layout.origin.problem(error.message, error.remedy, rows[index], reading.column))
+            elif faults > _MOST_FAULTS_COUNTED:
+                message = f"Over {_MOST_FAULTS_COUNTED:,} cells of the {reading.quantity.in_words} are not numbers."
+                raise InputError([*problems, layout.origin.problem(message)]) from None
     if problems:
         what = f"cells of the {reading.quantity.in_words} that are not numbers"
         raise InputError(first_few(problems, faults, layout.origin, what))

@@ -9,7 +9,7 @@ from mgsizer.case.technology import STORES, Technology
 from mgsizer.case.timeseries import Floats, Series
 from mgsizer.case.values import folded
 from mgsizer.errors import Problem
-from mgsizer.series.dates import DAY, HOUR, as_minutes, duration, moment
+from mgsizer.series.dates import DAY, HOUR, as_minutes, duration, moment, runs
 from mgsizer.series.quantities import LOADS
 from mgsizer.series.sun import hours_after, peak_hour, solar_noon_h
 
@@ -38,7 +38,7 @@ _DAYLIGHT_W_M2 = 20.0
 
 
 def plausibility_warnings(case: Case) -> list[Problem]:
-    checks = (_sun_timing, _irradiance_unit, _temperature_unit, _wind_unit, _load_spikes, _horizon)
+    checks = (_sun_timing, _irradiance_unit, _temperature_unit, _wind_unit, _load_spikes, _dead_meter, _horizon)
     warnings = [warning for check in checks for warning in check(case)]
     return warnings + [warning for tech in case.enabled() for warning in (*_fuel_curve(tech), *_free(tech))]
 
@@ -125,6 +125,15 @@ def _load_spikes(case: Case) -> Iterator[Problem]:
             when = moment(as_minutes(case.horizon.time)[values.argmax()])
             message = f"The {load.in_words} is {values.max():,.1f} kW at {when}, over five times its usual peaks."
             yield Problem(message, "The design must cover it, so check that it is real.")
+
+
+def _dead_meter(case: Case) -> Iterator[Problem]:
+    horizon = case.horizon
+    first, end = max(runs(horizon.electric_kw == 0), key=lambda run: run[1] - run[0], default=(0, 0))
+    if 24 <= (hours := (end - first) * horizon.step_h) < len(horizon) * horizon.step_h:
+        since = moment(as_minutes(horizon.time)[first])
+        message = f"The electric load is 0 for {duration(round(hours * HOUR))} from {since}."
+        yield Problem(message, "If the meter or the supply was out, enter what the load would have been.")
 
 
 def _horizon(case: Case) -> Iterator[Problem]:

@@ -112,7 +112,9 @@ def _names_and_values(layout: Layout, source: Provenance, facts: dict[str, str])
     if facts.get("source") == "NSRDB":
         source.wind_height_m = NSRDB_WIND_HEIGHT_M
     if offset_s is not None:
-        return None
+        # Its offset may be that of summer, and its irradiance is the mean of the hour before.
+        source.format, source.local_offset_h = "Open-Meteo", None
+        return "end"
     source.format = "SAM"
     return "within"
 

@@ -7,12 +7,13 @@ import numpy as np
 
 from mgsizer.case.values import did_you_mean, is_blank, quoted
 from mgsizer.errors import InputError, Problem
+from mgsizer.series.day_rows import unfolded
 from mgsizer.series.layout import Layout, find_layout, is_number_like
 from mgsizer.series.limits import MAX_FILE_BYTES
 from mgsizer.series.number_columns import Dialect
 from mgsizer.series.options import ImportOptions
 from mgsizer.series.preamble import read_preamble
-from mgsizer.series.quantities import quantity_named
+from mgsizer.series.quantities import ELECTRIC, quantity_named
 from mgsizer.series.record import Origin, Provenance, Record
 from mgsizer.series.table import read_record
 from mgsizer.series.text_files import decode, split_rows
@@ -35,7 +36,7 @@ def read_file_record(
         record = weather
     else:
         rows, delimiter = split_rows(text, origin)
-        layout = find_layout(rows, origin, options, outputs)
+        layout = find_layout(*unfolded(rows, origin), options, outputs)
         record = _table_record(layout, options, Dialect(delimiter, _DECIMAL_MARKS[options.decimal]), problems)
     _drop_unwanted(record, options)
     if not record.readings and not problems:
@@ -78,7 +79,7 @@ def _excel_layout(path: Path, data: bytes, options: ImportOptions, outputs: Sequ
     layouts, errors = [], []
     for name in names:
         try:
-            layouts.append(find_layout(book.grid(name).rows, Origin(path.name, name), options, outputs))
+            layouts.append(find_layout(*unfolded(book.grid(name).rows, Origin(path.name, name)), options, outputs))
         except InputError as error:
             errors.append(error)
     if not layouts:
@@ -101,10 +102,12 @@ def _table_record(layout: Layout, options: ImportOptions, dialect: Dialect, prob
     if dialect.delimiter:
         _refuse_split_cells(layout, record)
     record.marks = (record.marks or marks) if marks else (options.stamps or record.marks)
-    if layout.guessed:
+    if layout.guessed and ELECTRIC.name in layout.values:
         remedy = "If it is something else, head it so, or import it with --column cooling=N or the like."
-        source.warn("The only column of numbers was taken to be the electric load.", remedy)
-    elif not marks:
+        header = layout.headers[layout.values[ELECTRIC.name]].text
+        what = f"The column {quoted(header)}" if header else "The only column of numbers"
+        source.warn(f"{what} was taken to be the electric load.", remedy)
+    if not marks:
         _report_unused(layout, record)
     return record
 

@@ -20,6 +20,7 @@ _BYTE_ORDER_MARKS = (
 )
 _DELIMITERS = "\t;|,"
 _LINES_SAMPLED = 300
+_COUNTING_STEPS = (1, 300, 600, 900, 1800, 3600)  # of rows, or of Unix time
 _NUMBER_WITH_COMMA = re.compile(r"-?\d+(\.\d{3})*(,\d+)?|-?\d{1,3}(,\d{3})*(\.\d+)?")
 _BLANKS_BETWEEN_CELLS = re.compile(r" +(?![(\[]|[AaPp][Mm]\b)")
 
@@ -94,8 +95,9 @@ def _is_column_with_commas(lines: list[str], body: list[str]) -> bool:
     first = next((index for index, line in enumerate(lines) if _NUMBER_WITH_COMMA.fullmatch(line)), 0)
     if first and "," in lines[first - 1]:
         return False
-    leads = [int(match[0]) for line in body if (match := re.match(r"\d{1,9}", line))]
-    return 2 * sum(later == earlier + 1 for earlier, later in pairwise(leads)) < len(leads) - 1
+    leads = [int(match[0]) for line in body if (match := re.match(r"\d{1,15}", line))]
+    advances = Counter(later - earlier for earlier, later in pairwise(leads))
+    return 2 * max(advances[step] for step in _COUNTING_STEPS) < len(leads) - 1
 
 
 def _split_at_blanks(text: str) -> list[list[str]]:

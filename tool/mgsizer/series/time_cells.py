@@ -20,7 +20,8 @@ _CLOCK = re.compile(
     r" ?(?P<zone>[a-z]{1,4})? ?(?P<offset>[+-]\d{1,2}(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
-_RANGE = re.compile(r"(\d{1,2}:\d\d)-\d{1,2}:\d\d")
+_ISO = re.compile(r"(\d{4}-\d\d-\d\d)[ T]([01]\d|2[0-3]):([0-5]\d)(?::00)?")
+_RANGE = re.compile(r"(\d{1,2}:\d\d)-\d{1,2}:\d\d|(.*:\d\d) [-–] .{8,}:\d\d")
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[:T _]?(\d\d)(\d\d)?(?:\d\d)?(Z)?)?")
 _ZONE_MINUTES = {"Z": 0, "UTC": 0, "GMT": 0, "BST": 60, "WET": 0, "WEST": 60, "CET": 60, "CEST": 120, "EET": 120,
                  "EEST": 180}  # fmt: skip
@@ -59,7 +60,7 @@ def read_stamp(cell: object, date_1904: bool = False) -> Stamp | None:
 
 def is_written_as_time(cell: object) -> bool:
     """Whether a cell is a date or time on its face, which a plain number never is."""
-    if isinstance(cell, int | float) or (isinstance(cell, str) and re.fullmatch(r"[-+\d]*[.,]?\d*", cell.strip())):
+    if isinstance(cell, int | float) or (isinstance(cell, str) and re.fullmatch(r"[-+]?\d*[.,]?\d*", cell.strip())):
         return False
     stamp = read_stamp(cell)
     return stamp is not None and (stamp.minute is not None or (stamp.day is not None and stamp.day.year is not None))
@@ -84,6 +85,8 @@ def _from_number(number: float, date_1904: bool) -> Stamp | None:
 
 def _from_text(text: str, date_1904: bool) -> Stamp | None:
     text = text.lstrip("'")
+    if plain := _ISO.fullmatch(text):  # by far the commonest, and quicker so
+        return Stamp(_read_day(plain[1]), int(plain[2]) * 60 + int(plain[3]))
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, zone = compact.groups()
         minutes = int(hour) * 60 + int(minute or 0) if hour else None
@@ -91,7 +94,7 @@ def _from_text(text: str, date_1904: bool) -> Stamp | None:
     if re.fullmatch(r"\d{5,13}([.,]\d+)?", text):
         return _from_number(float(text.replace(",", ".")), date_1904)
     if span := _RANGE.fullmatch(text):
-        text = span[1]
+        text = span[1] or span[2]
     if not (clock := _CLOCK.search(text)):
         return Stamp(date) if (date := _read_day(text)) else None
     date = _read_day(text[: clock.start()])

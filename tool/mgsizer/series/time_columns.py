@@ -72,11 +72,21 @@ def read_times(record: Record, layout: Layout, order: str | None, date_1904: boo
     minutes = np.array([stamp.minute or 0.0 for stamp in stamps])
     if not minutes.any():
         minutes = _minutes_of_day(record, cells)
+    minutes = _with_closing_midnights(days, minutes)
     if minutes.max() == DAY and minutes.min() > 0:
         record.marks = "end"
     _read_header_of_time(record, layout)
     minutes = days * DAY + np.rint(minutes).astype(np.int64) - _offsets_from_utc(record, stamps, cells)
     record.stamps = minutes.astype("datetime64[m]")
+
+
+def _with_closing_midnights(days: Integers, minutes: Floats) -> Floats:
+    """Some meters write 00:00 for 24:00: it then stands next to the late evening of its own date."""
+    same_day = days[1:] == days[:-1]
+    beside_evening = np.zeros(len(days), bool)
+    beside_evening[1:] |= same_day & (minutes[:-1] >= 21 * HOUR)
+    beside_evening[:-1] |= same_day & (minutes[1:] >= 21 * HOUR)
+    return np.where(minutes == 0, DAY, minutes) if beside_evening[minutes == 0].all() else minutes
 
 
 def _days_from_parts(cells: _TimeCells) -> list[Day]:

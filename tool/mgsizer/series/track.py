@@ -68,6 +68,7 @@ def track_from_record(
     record: Record, options: ImportOptions, problems: list[Problem], base: SeriesTable | None = None
 ) -> Track:
     """Adds to `problems` what is wrong with the values, so that the caller can report it along with the gaps."""
+    record = _without_placeholders(record)
     minutes, step = step_starts(record, options, base)
     start = int(minutes.min())
     slots = (minutes - start) // step
@@ -87,6 +88,16 @@ def track_from_record(
         columns[reading.quantity.name][slots] = _in_our_unit(record, reading, step, minutes, problems)
     places = {reading.quantity.name: reading.column for reading in record.readings}
     return Track(record.source, start, step, columns, rows, {"time": record.time_column, **places})
+
+
+def _without_placeholders(record: Record) -> Record:
+    """Where the clocks went back, an empty row may stand for the hour that they skipped, and would hide that."""
+    if record.stamps is None or not record.readings or len(np.unique(record.stamps)) == len(record.stamps):
+        return record
+    keep = np.any([~np.isnan(reading.values) for reading in record.readings], axis=0)
+    keep[[0, -1]] = True
+    readings = [dataclasses.replace(reading, values=reading.values[keep]) for reading in record.readings]
+    return dataclasses.replace(record, rows=record.rows[keep], stamps=record.stamps[keep], readings=readings)
 
 
 def _check_repeats(record: Record, minutes: Integers) -> None:
