@@ -3,13 +3,13 @@ import dataclasses
 import pytest
 
 from mgsizer.result import analyse
+from mgsizer.solvers.solve import solve_here
 from tests.support import make_case
 
 
 @pytest.fixture(params=["auto", "scip"])
 def solve(request):
     """Builds a case as `make_case` does, solves it by each method in turn, and audits the answer."""
-    from mgsizer.solvers.solve import solve_here
 
     def solved(series, *technologies, **sections):
         case = make_case(series, *technologies, **sections)

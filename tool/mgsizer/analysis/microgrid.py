@@ -98,7 +98,8 @@ class Microgrid:
         return self.available_per_kw[tech.name] * self.design.plants[tech.name].kw
 
     def curtailed_kw(self, tech: Technology) -> Floats:
-        return np.maximum(0.0, self.available_kw(tech) - self.design.plants[tech.name].output_kw)
+        unused_kw = self.available_kw(tech) - self.design.plants[tech.name].output_kw
+        return np.where(unused_kw > self.tolerance_kw, unused_kw, 0.0)
 
     @cached_property
     def served_kw(self) -> Floats:

@@ -71,13 +71,16 @@ class _Drawn:
     """Errors of the load, PV and wind drawn one by one, so that the cone's σ is tested and not assumed."""
 
     def __init__(self, grid: Microgrid, rng: np.random.Generator) -> None:
-        shares = _relative_errors(grid.case, rng, (draws_per_step(grid.steps), grid.steps))
+        self.shape = (draws_per_step(grid.steps), grid.steps)
+        moments = error_moments(grid.case)
+        is_random = moments.load_sd or moments.pv_sd or moments.wind_sd
+        shares = _relative_errors(grid.case, rng, self.shape if is_random else (1, grid.steps))
         self.net_kw = shares["load"] * grid.case.horizon.electric_kw
         for source in ("pv", "wind"):
             self.net_kw -= shares[source] * grid.total("output_kw", source)
 
     def exceeded(self, sign: int, level_kw: Floats) -> NDArray[np.bool_]:
-        return sign * self.net_kw > level_kw
+        return np.broadcast_to(sign * self.net_kw > level_kw, self.shape)
 
     def mean_excess_kw(self, sign: int, level_kw: Floats) -> Floats:
         return np.maximum(0.0, sign * self.net_kw - level_kw).mean(axis=0)
