@@ -34,18 +34,23 @@ def run(*arguments: str) -> None:
         sys.exit(status)
 
 
+def stamp_of(extra: str) -> Path:
+    return VENV / f"installed-{extra or 'base'}"
+
+
 def set_up(extra: str) -> None:
     """Install the project into .venv, unless this pyproject.toml is installed there already."""
     if not PYTHON.exists():
         print(f"Creating {VENV}", flush=True)
         venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
     wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
-    stamp = VENV / f"installed-{extra or 'base'}"
+    stamp = stamp_of(extra)
     if stamp.exists() and stamp.read_text(encoding="ascii") == wanted:
         return
     print("Installing mgsizer and its solvers; this takes a minute or two the first time.", flush=True)
     run("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable", f".[{extra}]" if extra else ".")
-    stamp.write_text(wanted, encoding="ascii")
+    for covered in {extra, "", *(("build", "test") if extra == "dev" else ())}:
+        stamp_of(covered).write_text(wanted, encoding="ascii")
 
 
 def main(arguments: list[str]) -> None:

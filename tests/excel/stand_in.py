@@ -139,9 +139,9 @@ class Workbook(Com):
         vars(self).update(Name=re.split(r"[\\/]", full_name)[-1])
         vars(self).update(Sheets=sheets, Worksheets=sheets, active=self.sheets[0], selected=None, content=b"")
 
-    def add_sheet(self, Before):
+    def add_sheet(self, before, after):
         sheet = Worksheet(self, f"Sheet{len(self.sheets) + 1}")
-        self.sheets.insert(self.sheets.index(Before._inner), sheet)
+        self.sheets.insert(self.sheets.index(after._inner) + 1, sheet)
         return sheet
 
     def sheet(self, name):
@@ -173,10 +173,6 @@ class Worksheet(Com):
         self.defined.append(Com(self.excel, "Name", Name=full_name, RefersTo=refers_to, Visible=visible))
 
     @property
-    def Index(self):
-        return self.book.sheets.index(self) + 1
-
-    @property
     def Cells(self):
         return Range(self, 1, 1, LAST_ROW, LAST_COLUMN)
 
@@ -185,10 +181,6 @@ class Worksheet(Com):
             return Range(self, *first._inner.bounds[:2], *last._inner.bounds[2:])
         left, top, right, bottom = range_boundaries(first)
         return Range(self, top, left, bottom, right)
-
-    def Move(self, Before):
-        self.book.sheets.remove(self)
-        self.book.sheets.insert(self.book.sheets.index(Before._inner), self)
 
     def Activate(self):
         self.book.active = self

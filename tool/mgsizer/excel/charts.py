@@ -18,18 +18,17 @@ _CHART_TYPES = {  # plain, and stacked
 }
 
 
-def remove_charts(worksheet: Worksheet, only_name: str | None = None) -> None:
-    for chart in list(worksheet.charts):
-        if only_name in (None, chart.name):
-            chart.delete()
+def remove_charts(worksheet: Worksheet, keeping: int = 0) -> None:
+    """All but the first few."""
+    for chart in list(worksheet.charts)[keeping:]:
+        chart.delete()
 
 
-def draw_chart(worksheet: Worksheet, chart: Chart, name: str) -> None:
-    remove_charts(worksheet, name)  # an earlier try that Excel interrupted
+def draw_chart(worksheet: Worksheet, chart: Chart, drawn_before: int) -> None:
+    remove_charts(worksheet, keeping=drawn_before)  # an earlier try that Excel interrupted
     corner = worksheet.range(chart.row + 1, chart.column + 1)
     width, height, offset = (pixels * _POINTS_PER_PIXEL for pixels in (chart.width_px, chart.height_px, chart.left_px))
     drawn = worksheet.charts.add(corner.left + offset, corner.top, width, height)
-    drawn.name = name
     frame, plot = drawn.api
     frame.Placement = _MOVES_WITH_CELLS
     plot.PlotVisibleOnly = False

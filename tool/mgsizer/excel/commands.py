@@ -1,10 +1,7 @@
 """`mgsizer addin`, and `mgsizer excel`, which the ribbon's buttons run."""
 
 import argparse
-import sys
 from pathlib import Path
-
-from mgsizer.errors import MgsizerError
 
 
 def main(argv: list[str]) -> int:
@@ -21,9 +18,5 @@ def main(argv: list[str]) -> int:
     from mgsizer.excel import install
 
     action = {"install": install.install, "remove": install.remove, "status": install.status}[arguments.action]
-    try:
-        print(action(arguments.folder or install.startup_folder()))
-    except MgsizerError as error:
-        print(error, file=sys.stderr)
-        return error.exit_code
+    print(action(arguments.folder or install.startup_folder()))
     return 0

@@ -1,7 +1,7 @@
 """Result sheets in the open workbook. Only that workbook changes: no setting of Excel itself is switched."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -18,31 +18,41 @@ _MARGIN_PT = 36
 
 def draw_sheets(excel: Excel, sheets: Sequence[Sheet], group: str, fingerprint: str) -> list[str]:
     """Draws in small steps, each safe to repeat. Returns the charts that Excel refused, and why."""
-    placed = place(sheets, excel.on_book(_marks), group, fingerprint)
-
-    def on_sheet(sheet: Sheet, action: Callable[..., None], *arguments: Any) -> None:
-        excel.on_book(lambda book: action(book.sheets[sheet.name], *arguments))
-
+    existing = excel.on_book(_marks)
+    placed = place(sheets, existing, group, fingerprint)
     # Formulas and charts point across sheets, so all must exist first. Emptied together, none shows an older run.
     for sheet, mark in placed:
-        excel.on_book(partial(_start_sheet, mark=mark))
-        on_sheet(sheet, _empty)
+        if sheet.name not in existing:
+            excel.on_book(partial(_add_sheet, name=sheet.name, added=[]))
+        _on_sheet(excel, sheet, _set_mark, replace(mark, fingerprint=""))  # ours, but not yet complete
+        _on_sheet(excel, sheet, _empty)
     for sheet, _ in placed:
-        on_sheet(sheet, draw_cells, sheet)
-    refused = []
+        _on_sheet(excel, sheet, draw_cells, sheet)
+    refused: list[str] = []
     for sheet, mark in placed:
-        for number, chart in enumerate(sheet.charts, 1):
-            try:
-                on_sheet(sheet, draw_chart, chart, f"mgsizer {number}")
-            except ExcelRefused as error:
-                refused.append(f'the chart "{chart.title}" on {sheet.name}: {error}')
+        refused += _draw_charts(excel, sheet)
         with contextlib.suppress(ExcelRefused):  # as it does where no printer is installed
-            on_sheet(sheet, _set_page, sheet)
+            _on_sheet(excel, sheet, _set_page, sheet)
         with contextlib.suppress(ExcelRefused):  # as it does in Page Layout view
-            on_sheet(sheet, _set_view, sheet)
-        on_sheet(sheet, _set_mark, mark)
+            _on_sheet(excel, sheet, _set_view, sheet)
+        _on_sheet(excel, sheet, _set_mark, mark)
     excel.on_book(partial(select_cell, sheet_name=placed[0][0].name, cell="A1"))
     return refused
+
+
+def _on_sheet(excel: Excel, sheet: Sheet, action: Callable[..., None], *arguments: Any) -> None:
+    excel.on_book(lambda book: action(book.sheets[sheet.name], *arguments))
+
+
+def _draw_charts(excel: Excel, sheet: Sheet) -> Iterator[str]:
+    drawn = 0
+    for chart in sheet.charts:
+        try:
+            _on_sheet(excel, sheet, draw_chart, chart, drawn)
+            drawn += 1
+        except ExcelRefused as error:
+            _on_sheet(excel, sheet, remove_charts, drawn)  # half a chart would mislead
+            yield f'the chart "{chart.title}" on {sheet.name}: {error}'
 
 
 def _marks(book: Book) -> dict[str, str | None]:
@@ -56,11 +66,13 @@ def _marks(book: Book) -> dict[str, str | None]:
     return marks
 
 
-def _start_sheet(book: Book, mark: Mark) -> None:
-    """The mark carries no fingerprint until the sheet is complete."""
-    if all(worksheet.name != mark.name for worksheet in book.sheets):
-        book.sheets.add(mark.name, after=book.sheets[-1])
-    _set_mark(book.sheets[mark.name], replace(mark, fingerprint=""))
+def _add_sheet(book: Book, name: str, added: list[Any]) -> None:
+    """`added` lets a second try name the sheet that the first one made."""
+    if not added:
+        sheets = book.api.Sheets
+        added.append(sheets.Add(None, sheets(sheets.Count)))
+    added[0].Name = name
+    added.clear()
 
 
 def _empty(worksheet: Worksheet) -> None:
