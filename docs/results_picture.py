@@ -15,6 +15,7 @@ from mgsizer.workbook.writer import write_new
 DOCS = Path(__file__).resolve().parent
 SAMPLE = DOCS.parent / "sample_cases" / "hotel_modern.xlsx"
 SHOWN = ("Summary", "Week")
+WEEK_CHARTS = 4  # more would be too small to read
 PAGE_HEIGHT_PX = 760
 BACKGROUND = "#E4E9EF"
 
@@ -22,7 +23,10 @@ BACKGROUND = "#E4E9EF"
 def only_shown_pages(sheets: list[Sheet]) -> list[Sheet]:
     """The other sheets stay, since the charts read them, but come last and print a single cell."""
     others = [replace(sheet, print_area=Area(sheet.name, 0, 0)) for sheet in sheets if sheet.name not in SHOWN]
-    return [sheet for sheet in sheets if sheet.name in SHOWN] + others
+    summary, week = (sheet for sheet in sheets if sheet.name in SHOWN)
+    assert week.print_area
+    top = replace(week.print_area, rows=week.charts[WEEK_CHARTS].row - 1)
+    return [summary, replace(week, charts=week.charts[:WEEK_CHARTS], print_area=top), *others]
 
 
 def draw(sheets: list[Sheet], picture: Path, magick: str) -> None:

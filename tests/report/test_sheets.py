@@ -65,6 +65,7 @@ RESULTS = {
     "quarter hours": lambda: hotel(8, 0.25),
     "two months": lambda: hotel(40, 2.0, currency="COP", lifetime_years=1, discount_rate=0.0),
     "one step": lambda: lone_engine([5], 10),
+    "a size of almost nothing": lambda: lone_engine([0, 0], 1e-7),
     "nothing to serve": lambda: lone_engine([0, 0], project={"currency": ""}),
     "odd name": lambda: renamed("A!B1 <&> '\"\x07"),
 }

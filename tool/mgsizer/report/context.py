@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mgsizer.analysis.microgrid import Microgrid
 from mgsizer.case.technology import Technology
 from mgsizer.report.description import Area, ChartSeries, Sheet, Values
 from mgsizer.report.layout import TWO_DECIMALS, Column, add_section, add_table, text_width, titled_sheet
@@ -37,6 +38,7 @@ class Context:
     """Tables have a row for every technology, built, disabled or not, so that no cell moves between runs."""
 
     result: Result
+    grid: Microgrid
     totals: Totals
     chart_data: Sheet = field(default_factory=_chart_data_sheet)
     _next_row: int = 3
@@ -55,8 +57,9 @@ class Context:
 
     @cached_property
     def built_names(self) -> list[str]:
-        sizing = self.result.sizing
-        return list(sizing.index[(sizing["kw"] > 0) | (sizing["kwh"] > 0)])
+        """Without sizes that are only the solver's rounding."""
+        sizing, noise = self.result.sizing, self.grid.tolerance_kw
+        return list(sizing.index[(sizing["kw"] > noise) | (sizing["kwh"] > noise)])
 
     def built(self, *kinds: str) -> list[Technology]:
         return [tech for tech in self.result.case.enabled(*kinds) if tech.name in self.built_names]

@@ -1,5 +1,6 @@
 """All the result sheets of one solve."""
 
+from mgsizer.analysis.microgrid import Microgrid
 from mgsizer.report.checks_sheet import checks_sheet
 from mgsizer.report.context import Context
 from mgsizer.report.cost_sheets import cash_flow_sheet, cost_breakdown_chart, opex_sheet
@@ -19,9 +20,10 @@ __all__ = ["RunInfo", "result_sheets"]
 def result_sheets(result: Result, run: RunInfo) -> list[Sheet]:
     """Without a design there is only the Summary, and writing it empties the other sheets of an earlier run."""
     warnings = list(dict.fromkeys((*result.warnings, *run.warnings)))
-    if result.totals is None or result.reliability is None:
+    design = result.solution.design
+    if design is None or result.totals is None or result.reliability is None:
         return [unsolved_summary_sheet(result, run, warnings)]
-    context = Context(result, result.totals)
+    context = Context(result, Microgrid(result.case, design), result.totals)
     costs, energy = cost_breakdown_chart(context), energy_chart(context)
     dispatch, reserves = dispatch_sheet(context), reserves_sheet(context)
     return [

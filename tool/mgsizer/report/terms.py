@@ -75,7 +75,8 @@ class Scale:
 def plant_colors(case: Case, built: list[str]) -> dict[str, str]:
     """By name: a plant has the same colour in every chart, and the colour suggests its kind."""
     shades = {kind: itertools.chain(colors, itertools.cycle(PALETTE)) for kind, colors in _KIND_COLORS.items()}
-    return {tech.name: next(shades[tech.kind]) for tech in case.enabled() if tech.name in built}
+    built_first = sorted(case.enabled(), key=lambda tech: tech.name not in built)
+    return {tech.name: next(shades[tech.kind]) for tech in built_first}
 
 
 def paler(color: str, share: float = 0.55) -> str:

@@ -115,7 +115,7 @@ def _add_traces(sheet: Sheet, column: int, panel: Panel, steps: Table, weeks: _W
         values = trace.values[weeks.shown].tolist()
         return [Formula(trace.formula(cell), value) for cell, value in zip(cells, values, strict=True)]
 
-    put(sheet, _HEADER_ROW - 1, column, panel.title.split(":")[0], Style(bold=True, color=NAVY, vertical="bottom"))
+    put(sheet, _HEADER_ROW - 1, column, panel.title, Style(bold=True, color=NAVY, vertical="bottom"))
     columns = [Column(t.label, fetched(t), ONE_DECIMAL, width=max(14, len(t.label) + 5)) for t in panel.traces]
     return add_table(sheet, _HEADER_ROW, columns, first_column=column, ruled=False)
 
@@ -126,12 +126,13 @@ def _chart(panel: Panel, table: Table, steps: Table, chart_width_px: int, height
         for index, trace in enumerate(panel.traces)
     )
     largest = max(np.abs(trace.values).max() for trace in panel.traces)
-    never_negative = all(trace.sign > 0 for trace in panel.traces)
+    lowest = 0 if all(trace.sign > 0 for trace in panel.traces) else None
+    highest = 100 if panel.traces[0].percent_of else None
     lines_only = all(trace.as_line for trace in panel.traces)
     return Chart(
         "line" if lines_only else "column", panel.title, steps.body(1), series, 0, 0, chart_width_px, height_px,
         stacked=not lines_only, gap_percent=0,
-        value_format="#,##0" if largest >= 10 else "0.0#", value_range=(0 if never_negative else None, 100 if panel.traces[0].percent_of else None),
+        value_format="#,##0" if largest >= 10 else "0.0#", value_range=(lowest, highest),
     )  # fmt: skip
 
 

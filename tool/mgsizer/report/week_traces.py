@@ -63,17 +63,21 @@ class _Tracer:
 
 def week_panels(context: Context, dispatch: StepSheet, reserves: StepSheet) -> list[Panel]:
     power, held = _Tracer(context, dispatch), _Tracer(context, reserves)
-    stored = _stored(power)
     panels = [
         Panel("Electricity (kW)", _electricity(power)),
-        Panel(f"State of charge{f' of {stored[0].label}' if len(stored) == 1 else ''} (% of capacity)", stored),
+        Panel("State of charge (% of capacity)", _stored(power)),
         Panel("Cooling (kW)", _cooling(power)),
         Panel("Heat (kW)", _heat(power) if _heat_is_used(power) else []),
-        Panel("Reserve for forecast errors: up above the axis, down below (kW)", _regulation(held)),
+        Panel("Up and down reserve for forecast errors (kW)", _regulation(held)),
         Panel("Reserve for an outage, N-1 (kW)", _contingency(held)),
     ]
-    kept = (Panel(panel.title, [t for t in panel.traces if np.abs(t.values).max() > _NOISE]) for panel in panels)
-    return [panel for panel in kept if panel.traces]
+    return [panel for panel in map(_without_idle_traces, panels) if panel.traces]
+
+
+def _without_idle_traces(panel: Panel) -> Panel:
+    traces = [trace for trace in panel.traces if np.abs(trace.values).max() > _NOISE]
+    # A single series has no legend to name it.
+    return Panel(f"{traces[0].label}: {panel.title}" if len(traces) == 1 else panel.title, traces)
 
 
 def _electricity(power: _Tracer) -> list[Trace]:
