@@ -168,7 +168,7 @@ def windy_island() -> Contents:
         replace(_DIESEL, name="Diesels", unit_kw=400, existing_kw=1200, max_kw=1200, fuel_price=1.3, heat_recovery=0.7),
         replace(_WIND, unit_kw=250, max_kw=2500, hub_height_m=40, shear_exponent=0.12, fixed_capex=250_000),
         replace(_BATTERY, capex_per_kw=250, capex_per_kwh=450, lifetime_years=15),
-        replace(_BOILER, existing_kw=1000, max_kw=1000, fixed_om_per_kw_year=3, fuel_price=1.3),
+        replace(_BOILER, existing_kw=1100, max_kw=1100, fixed_om_per_kw_year=3, fuel_price=1.3),
         Technology("Heater", "heat_pump", capex_per_kw=110, fixed_om_per_kw_year=2, cop=1.0),
         Technology("Heat store", "thermal_store", capex_per_kw=20, capex_per_kwh=30, round_trip_efficiency=0.95,
                    self_discharge_per_h=0.002, soc_min=0.05),
@@ -179,7 +179,7 @@ def windy_island() -> Contents:
         reliability=replace(_USUAL_ERRORS, n_minus_1=True, n_minus_1_scope="unit", wind_error_sd=0.15),
         solver=Solver(gap=0.05, time_limit_s=330),
     )
-    caps = Change(("policy.max_co2_t_per_year",), ("800", "1200", "1600", "2000"))
+    caps = Change(("policy.max_co2_t_per_year",), ("700", "900", "1100", "1300"))
     return Contents(
         case, "Cold, windy island",
         "Three diesels and an oil boiler exist. What should be added: wind turbines, a battery, an electric heater, a "

@@ -66,7 +66,7 @@ def test_other_words_are_not_flags(value):
         ("max_kw", "500 kW", "kW", 500),
         ("max_kw", "1,5 MW", "kW", 1500),
         ("max_kw", 1.5, "MW", 1500),
-        ("max_kw", 100, "TR", 351.685),
+        ("max_kw", 100, "TR", 351.6852842),
         ("capex_per_kw", 1.1, "€/Wp", 1100),
         ("capex_per_kw", 1.1, "k$/kW", 1100),
         ("capex_per_kw", "700 $/kW", "", 700),

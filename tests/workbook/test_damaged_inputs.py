@@ -42,7 +42,8 @@ def test_careless_edits(tmp_path, seed):
     typed.fill("Scenarios", "Sweep", [["Size", "PV.max_kw", "1; 2"]])
     typed.fill("Scenarios", "Scenario", [["Dear", "Diesel.fuel_price", 2]])
     sheet = typed.book.worksheets[seed % len(typed.book.worksheets)]
-    sheet.merged_cells.ranges.clear()
+    for merged in list(sheet.merged_cells):
+        sheet.unmerge_cells(str(merged))
     for _ in range(chance.choice([1, 3, 30])):
         row, column = chance.randint(1, sheet.max_row), chance.randint(1, min(sheet.max_column, 9))
         match chance.randrange(12):

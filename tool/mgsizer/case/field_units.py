@@ -3,10 +3,10 @@
 import re
 
 from mgsizer.case.values import CURRENCY, BadValueError, clean_text, quoted
+from mgsizer.series.quantities import KW_PER_TON
 
-_KW_PER_REFRIGERATION_TON = 3.51685
 _MEASURES: dict[str, dict[str, float]] = {
-    "power": {"w": 1e-3, "kw": 1, "mw": 1e3, "tr": _KW_PER_REFRIGERATION_TON, "rt": _KW_PER_REFRIGERATION_TON},
+    "power": {"w": 1e-3, "kw": 1, "mw": 1e3, "tr": KW_PER_TON, "rt": KW_PER_TON},
     "energy": {"wh": 1e-3, "kwh": 1, "mwh": 1e3},
     "mass": {"g": 1e-3, "kg": 1, "t": 1e3, "tonne": 1e3, "tonnes": 1e3},
     "time": {

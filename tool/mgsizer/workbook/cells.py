@@ -18,6 +18,7 @@ from python_calamine import CalamineWorkbook
 
 from mgsizer.case.values import BadCell, folded
 from mgsizer.errors import InputError, Problem
+from mgsizer.series.record import column_letters
 from mgsizer.workbook.package import MAIN, Package, open_package
 
 MAX_SHEET_CELLS = 5_000_000  # from A1 to the last row and column that hold a value
@@ -41,12 +42,7 @@ Position = tuple[int, int]  # row and column, from 0
 
 
 def cell_name(row: int, column: int) -> str:
-    letters = ""
-    column += 1
-    while column:
-        column, rest = divmod(column - 1, 26)
-        letters = chr(ord("A") + rest) + letters
-    return f"{letters}{row + 1}"
+    return f"{column_letters(column)}{row + 1}"
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from mgsizer.workbook.form.page import FIRST_ROW, Page
 
 _SPARE_TECHNOLOGIES = 6
 _FIRST_TECHNOLOGY_COLUMN = 4
+_LONGEST_TEXT_ON_ONE_LINE, _LONG_TEXT_POINTS = 20, 48
 _OPEN_HINT = "Optional: click + in the left margin to open."
 
 # The heading that starts at each of these fields. A field that is added later joins the topic before it.
@@ -67,6 +68,10 @@ class _Line:
     @property
     def is_in_use(self) -> bool:
         return any(value not in (None, self.spec.default) for value in self.values)
+
+    @property
+    def is_long_text(self) -> bool:
+        return self.spec.type == "text" and len(self.spec.default) > _LONGEST_TEXT_ON_ONE_LINE
 
 
 class FieldSheets:
@@ -175,14 +180,16 @@ def _place(page: Page, lines: list[_Line], help_column: int, columns: int) -> It
         for line in topic:
             # Not marked as collapsed, which LibreOffice would apply to the topic above.
             outline = {"level": int(advanced), "hidden": folded}
-            page.sheet.set_row(row, page.height_for(line.spec.help, help_column), None, outline)
+            height = _LONG_TEXT_POINTS if line.is_long_text else page.height_for(line.spec.help, help_column)
+            page.sheet.set_row(row, height, None, outline)
             yield line.key, row
             row += 1
 
 
 def _inputs(page: Page, row: int, first_column: int, line: _Line, prompt: str = "") -> None:
     number_format = {"fraction": "0.0###%", "text": "@"}.get(line.spec.type, "General")
-    page.put_row(row, line.values, "input", first_column, align="right", num_format=number_format, shrink=True)
+    fit = {"text_wrap": True, "font_size": 8} if line.is_long_text else {"shrink": True}
+    page.put_row(row, line.values, "input", first_column, align="right", num_format=number_format, **fit)
     rule = {**_validation(line.spec), "input_message": prompt or None}
     page.sheet.data_validation(row, first_column, row, first_column + len(line.values) - 1, rule)
 

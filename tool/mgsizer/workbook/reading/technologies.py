@@ -5,7 +5,8 @@ from mgsizer.case.technology import Technology
 from mgsizer.case.validation import MAX_TECHNOLOGIES, TECHNOLOGY_FIELDS, applies_to, check_name, too_many_technologies
 from mgsizer.case.values import BadValueError, clean_text, folded, is_blank, parse_number, quoted, refuse_bad_cell
 from mgsizer.errors import InputError, Problem
-from mgsizer.workbook.cells import Grid, cell_name
+from mgsizer.series.record import column_letters
+from mgsizer.workbook.cells import Grid
 from mgsizer.workbook.reading.field_table import FieldTable
 from mgsizer.workbook.reading.findings import Findings
 
@@ -26,7 +27,7 @@ def read_technologies(grid: Grid, currency: str, findings: Findings) -> tuple[Te
     technologies: list[Technology] = []
     for column in columns:
         header = grid.value(table.header_row, column)
-        name = f"column {cell_name(0, column)[:-1]}"  # so that the rest of a badly named column is checked too
+        name = f"column {column_letters(column)}"  # so that the rest of a badly named column is checked too
         with findings.at(grid, table.header_row, column):
             refuse_bad_cell(header)
             check_name(clean_text(header), [tech.name for tech in technologies])
