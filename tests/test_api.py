@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -6,7 +7,9 @@ import pytest
 import mgsizer
 from mgsizer import pipeline
 from mgsizer.solvers.solve import solve_here
+from mgsizer.workbook.template import new_workbook
 from tests.commands.books import DIESEL, PV, diesel_cost, write_book
+from tests.support import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::mgsizer.InputWarning")
 
@@ -25,6 +28,14 @@ def test_doubtful_input_warns_and_bad_input_raises(tmp_path):
         case = mgsizer.read(write_book(tmp_path / "site.xlsx"), overrides={"Diesel.fuel_per_kwh": 0.01})
     with pytest.raises(mgsizer.InputError, match="capex_per_kw"):
         mgsizer.solve(replace(case, technologies=(replace(DIESEL, capex_per_kw=-1),)))
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch, solved_cases):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs/command-line.md").read_text(encoding="utf-8"), re.S)[1]
+    monkeypatch.chdir(tmp_path)
+    new_workbook("hotel.xlsx", "hotel_n1")
+    exec(example, names := {})
+    assert names["cheaper"].objective < names["result"].objective
 
 
 @pytest.fixture

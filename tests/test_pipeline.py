@@ -25,7 +25,7 @@ def random_technology(rng, name, kind, kw):
     fields = {"capex_per_kw": rng.uniform(50, 2000)}
     fields |= some(rng, fixed_om_per_kw_year=[10], variable_om_per_kwh=[0.01], lifetime_years=[3, 30])
     if rng.random() < 0.4:
-        sizes = {"unit_kw": [kw / 2, kw], "existing_kw": [kw], "max_kw": [kw, 4 * kw], "fixed_capex": [50 * kw]}
+        sizes = {"unit_kw": [kw / 2, kw], "existing_kw": [kw], "max_kw": [kw, 4 * kw, 4 * kw], "fixed_capex": [50 * kw]}
         fields |= some(rng, **sizes)
     if kind in ("generator", "boiler"):
         fields |= {"fuel_price": rng.uniform(0.5, 2), "fuel_per_kwh": rng.uniform(0.2, 0.35), "co2_kg_per_kwh": 0.7}
@@ -47,8 +47,8 @@ def random_technology(rng, name, kind, kw):
 def random_case(seed):
     rng, draws = random.Random(seed), np.random.default_rng(seed)
     steps, kw = rng.choice([4, 6, 8]), rng.choice([2, 100, 5000])
-    kinds = ["generator"] * rng.choice([0, 1, 1, 1, 2, 2]) + rng.choices([*KINDS, "pv", "battery", "battery"], k=3)
-    served = {"cooling_kw": any("chiller" in kind for kind in kinds), "heat_kw": {"boiler", "heat_pump"} & set(kinds)}
+    kinds = ["generator"] * rng.choice([0, 1, 1, 2, 2, 2]) + rng.choices([*KINDS, *["pv", "battery"] * 3], k=3)
+    served = {"cooling_kw": "electric_chiller" in kinds, "heat_kw": {"boiler", "heat_pump"} & set(kinds)}
     loads = {name: draws.uniform(0, kw, steps) for name, can in served.items() if can or rng.random() < 0.05}
     weather = {"ghi_w_m2": draws.uniform(-400, 1000, steps).clip(0), "wind_m_s": draws.uniform(0, 15, steps)}
     series = make_series(draws.uniform(0.4 * kw, kw, steps), rng.choice([0.25, 0.5, 1.0]), **loads, **weather)
@@ -56,7 +56,7 @@ def random_case(seed):
     reliability |= some(rng, error_distribution=["student_t", "distribution_free"], load_pv_correlation=[-0.5, 0.5])
     reliability |= some(rng, sustained_n_minus_1=[True, False], max_unserved_fraction=[0.05])
     reliability |= {"load_error_sd": 0.03, "pv_error_sd": 0.1, "wind_error_sd": 0.1, "unserved_cost_per_kwh": 2}
-    limits = {"max_co2_t_per_year": [3 * kw], "min_renewable_fraction": [0.3], "max_capex": [3000 * kw]}
+    limits = {"max_co2_t_per_year": [4 * kw], "min_renewable_fraction": [0.3], "max_capex": [3000 * kw]}
     return make_case(
         series,
         *(random_technology(rng, name, kind, kw) for name, kind in zip(rng.sample(NAMES, 5), kinds, strict=False)),

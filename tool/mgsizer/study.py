@@ -67,7 +67,7 @@ def study_workbook(
     written = write_results(
         before, study.sheets(), out=out, group=GROUP, fingerprint=fingerprint(inputs.case), record=record
     )
-    if written.path == target and not study.exit_code:  # the workbook now holds all that the journal did
+    if stored_record(target, GROUP) == record:  # the workbook now holds all that the journal did
         with contextlib.suppress(OSError):
             journal.unlink()
     return study, written
