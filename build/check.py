@@ -58,8 +58,9 @@ class Installation:
         (self.folder / "load.csv").write_text("\n".join(["Time,Load (kW)", *rows]), encoding="ascii")
         self.run("import", "blank.xlsx", "load.csv", "--time-zone", "America/Bogota")
         self.run("solve", "sample.xlsx", *settings("operation.steps=4", "solver.method=scip"))
+        tilt = ("PV.tilt_deg=15", "site.latitude_deg=10", "site.longitude_deg=-75", "site.utc_offset_h=-5")
         engines = ("operation.commitment=optimised", "solver.gap=0.2")
-        self.run("solve", "sample.xlsx", *settings("operation.steps=24", "PV.tilt_deg=15", *engines))
+        self.run("solve", "sample.xlsx", *settings("operation.steps=24", *tilt, *engines))
         self.run("batch", "sample.xlsx", *settings("operation.steps=24"))
 
 

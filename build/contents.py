@@ -9,7 +9,7 @@ EXCLUDED = [
     *("dask", "distributed", "fsspec"),  # a cluster needs the same Python on every machine, so it takes a pip install
     # Our libraries import these only if they are there.
     *("IPython", "PIL", "matplotlib", "networkx", "numba", "plotly", "polars", "pyarrow", "sympy", "tkinter"),
-    *("cryptography", "jinja2", "yaml"),
+    *("cryptography", "jinja2", "markupsafe", "yaml"),
     *("_pytest", "hypothesis", "mypy", "pip", "pkg_resources", "pyinstrument", "pytest", "setuptools"),
 ]
 _UNUSED_PARTS = {"tests", "examples", "viewer", "__main__"}
@@ -28,8 +28,10 @@ def data_files() -> list[tuple[str, str]]:
     return [(str(source), str(folder)) for source, folder in (*bundled_files(), *ribbon)]
 
 
-def is_wanted(destination: str) -> bool:
-    return not Path(destination).as_posix().startswith(_UNUSED_DATA)
+def is_wanted(entry: tuple[str, str, str]) -> bool:
+    """A zip would hold a link as a second copy, and each library is found where its wheel put it."""
+    destination, _, kind = entry
+    return kind != "SYMLINK" and not Path(destination).as_posix().startswith(_UNUSED_DATA)
 
 
 def _folder(package: str) -> Path:

@@ -9,7 +9,7 @@ from licences import write_licences
 analysis = Analysis(
     [str(Path(SPECPATH, "launcher.py"))], datas=data_files(), hiddenimports=hidden_imports(), excludes=EXCLUDED
 )
-binaries, datas = ([entry for entry in entries if is_wanted(entry[0])] for entries in (analysis.binaries, analysis.datas))
+binaries, datas = (list(filter(is_wanted, entries)) for entries in (analysis.binaries, analysis.datas))
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="mgsizer", console=True, upx=False)
 COLLECT(program, binaries, datas, name="mgsizer", upx=False)
 write_licences([source for _, source, _ in (*analysis.pure, *binaries, *datas)], Path(DISTPATH, "mgsizer", "licences"))

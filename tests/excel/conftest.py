@@ -1,3 +1,4 @@
+import itertools
 import sys
 import tempfile
 
@@ -6,6 +7,8 @@ import pytest
 from mgsizer.excel import connection
 from tests.excel.stand_in import Application
 from tests.excel.windows import load_on_windows
+
+PROCESS_IDS = itertools.count(1)
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +25,7 @@ def running(windows, monkeypatch):
         monkeypatch.setitem(sys.modules, name, module)
     monkeypatch.setattr(connection, "PATIENCE_S", 0.3)
     monkeypatch.setattr(connection, "RETRY_EVERY_S", 0.001)
-    running[:] = other, ours = Application(11), Application(22)
+    running[:] = other, ours = Application(next(PROCESS_IDS)), Application(next(PROCESS_IDS))
     yield running
     assert other.calls == 0
     assert set(ours.faults) == set()

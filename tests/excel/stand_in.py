@@ -170,7 +170,9 @@ class Worksheet(Com):
     def add_name(self, name, refers_to, visible):
         full_name = f"{self.Name}!{name}"
         self.defined[:] = [other for other in self.defined if other.Name != full_name]
-        self.defined.append(Com(self.excel, "Name", Name=full_name, RefersTo=refers_to, Visible=visible))
+        defined = Com(self.excel, "Name", Name=full_name, RefersTo=refers_to, Visible=visible)
+        vars(defined)["Delete"] = lambda: self.defined.remove(defined)
+        self.defined.append(defined)
 
     @property
     def Cells(self):

@@ -116,7 +116,7 @@ def test_progress_shows_in_the_status_bar_which_is_then_handed_back(desk, monkey
     desk.open()
     assert desk.click("solve").out == ""
     assert desk.app.statuses[0].startswith(f"mgsizer, {NAME}")
-    assert desk.app.statuses[-1] is False
+    assert wait_until(lambda: desk.app.statuses[-1] is False)
     assert desk.shows("Summary", diesel_cost(100))
 
 

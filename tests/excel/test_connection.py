@@ -6,6 +6,7 @@ import pytest
 
 from mgsizer.excel import connection
 from mgsizer.excel.connection import Excel, ExcelRefused, ExcelUnavailable
+from tests.commands.books import wait_until
 from tests.excel.stand_in import CALL_REJECTED, EXCEPTION_OCCURRED, ComError
 from tests.support import ROOT
 
@@ -85,8 +86,12 @@ def test_a_refusal_is_quoted_without_waiting(app):
         Excel(app.pid, URL).on_book(protected, patience_s=3600)
 
 
-def test_the_status_bar_is_handed_back(app):
+def test_the_status_bar_is_handed_back_once_excel_is_free(app):
     excel = Excel(app.pid, URL)
     excel.show_status("Solving")
+    wait_until(lambda: app.statuses)
+    app.interfere = reject
     excel.clear_status()
+    app.interfere = lambda *_: None
+    wait_until(lambda: len(app.statuses) == 2)
     assert app.statuses == ["Solving", False]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pyopenvba.interpreter._constants_data import EXCEL_CONSTANTS as XL
 
-from mgsizer.excel import cells, charts, sheets
+from mgsizer.excel import cells, charts, connection, sheets
 from mgsizer.excel.connection import Excel
 from mgsizer.excel.sheets import draw_sheets
 from mgsizer.report.description import Area, Block, Chart, ChartSeries, Dropdown, Formula, Sheet, Style
@@ -26,7 +26,7 @@ def described(steps=3, kind="column"):
     name, values = (lambda c: Area("Dispatch", 0, c)), (lambda c: Area("Dispatch", 1, c, steps))
     series = (ChartSeries(name(1), values(1), "#0000FF"), ChartSeries(name(2), values(2), "#00FF00", True, True))
     options = {"stacked": True, "label_every": 24, "value_title": "kW", "value_range": (0, 9), "markers": True}
-    chart = Chart(kind, "=Title", values(0), series, row=4, column=1, left_px=8, value_labels=True, **options)
+    chart = Chart(kind, "=Title", values(0), series, row=4, column=1, left_px=8, value_labels=kind == "bar", **options)
     notes = [Block(0, 0, ["'quoted", Formula("=SUM('Dispatch'!B2:B4,0.5)", 5), datetime(2025, 1, 1)], span=3)]
     week = Dropdown(Area("Summary", 3, 0), Area("Summary", 0, 5, 2))
     return [
@@ -105,7 +105,11 @@ def test_charts_are_native_and_point_at_their_cells(book, kind, chart_type):
     assert vars(plot.series[1]).get("ChartType") == (XL["xlLine"] if kind == "column" else None)
     assert (plot.series[1].Format.Line.ForeColor.RGB, plot.series[1].MarkerStyle) == (0xFF00, XL["xlMarkerStyleCircle"])
     values = plot.Axes(XL["xlValue"])
-    assert (values.AxisTitle.Text, values.MinimumScale, values.MaximumScale) == ("kW", 0, 9)
+    assert (values.MinimumScale, values.MaximumScale, values.HasMajorGridlines) == (0, 9, kind != "bar")
+    if kind == "bar":
+        assert plot.series[0].DataLabels().NumberFormat == "#,##0"
+    else:
+        assert values.AxisTitle.Text == "kW"
     assert plot.Legend.Position == XL["xlLegendPositionBottom"]
 
 
@@ -123,11 +127,12 @@ def test_a_year_takes_no_more_calls_than_three_hours(book, app):
 def test_a_second_run_refills_the_same_sheets_and_leaves_nothing_stale(book):
     draw(book, described(steps=9))
     first = list(book.sheets)
+    book.sheet("Summary").add_name("mgsizer_record_1", '="of a run on the file"', False)
     draw(book, described(steps=3))
     assert book.sheets == first
     assert max(book.sheet("Dispatch").cells) == (4, 2)
     assert len(book.sheet("Summary").charts) == 1
-    assert book.sheet("Summary").defined[0].RefersTo == '="solve/Summary/Summary/abc"'
+    assert [name.RefersTo for name in book.sheet("Summary").defined] == ['="solve/Summary/Summary/abc"']
 
 
 def test_the_users_sheets_and_other_workbooks_are_left_alone(app):
@@ -147,7 +152,8 @@ def test_a_result_sheet_with_a_pivot_becomes_the_users(book):
     assert [max(book.sheet(name).cells) for name in ("Dispatch", "Dispatch (mgsizer)")] == [(10, 2), (4, 2)]
 
 
-def test_an_interruption_at_any_point_changes_nothing_in_the_end(app, book):
+def test_an_interruption_at_any_point_changes_nothing_in_the_end(app, book, monkeypatch):
+    monkeypatch.setattr(connection, "PATIENCE_S", 60)
     draw(book)
     expected, total = contents(book), app.calls
     for start in range(1, total, 13):

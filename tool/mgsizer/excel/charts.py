@@ -51,7 +51,7 @@ def draw_chart(worksheet: Worksheet, chart: Chart, drawn_before: int) -> None:
 
 def _add_series(book: Any, plot: Any, chart: Chart, series: ChartSeries) -> Any:
     def cells(area: Area) -> Any:
-        return book.sheets[area.sheet].range(area.address).api
+        return book.api.Worksheets(area.sheet).Range(area.address)
 
     plotted = plot.SeriesCollection().NewSeries()
     plotted.Values = cells(series.values)
@@ -105,7 +105,7 @@ def _set_category_axis(axis: Any, chart: Chart) -> None:
 
 
 def _set_value_axis(axis: Any, chart: Chart) -> None:
-    _set_axis(axis, chart.value_title, chart.value_format, gridlines=True)
+    _set_axis(axis, chart.value_title, chart.value_format, gridlines=not chart.value_labels)
     axis.MajorTickMark = _NONE
     axis.Format.Line.Visible = False
     lowest, highest = chart.value_range
@@ -113,7 +113,9 @@ def _set_value_axis(axis: Any, chart: Chart) -> None:
         axis.MinimumScale = lowest
     if highest is not None:
         axis.MaximumScale = highest
-    if chart.kind == "bar":
+    if chart.value_labels:
+        axis.TickLabelPosition, axis.HasTitle = _NONE, False
+    elif chart.kind == "bar":
         axis.TickLabelPosition = _LABELS_HIGH
 
 

@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
 from mgsizer.errors import MgsizerError
@@ -93,10 +93,11 @@ class Excel:
             self._calls.put((lambda app: setattr(app, "status_bar", text[:250]), 0, Future()))
 
     def clear_status(self, *, always: bool = False) -> None:
-        if self._status_shown or always:
-            with contextlib.suppress(ExcelUnavailable):
-                self._wait(lambda app: setattr(app, "status_bar", False), PATIENCE_S / 6)
-                self._status_shown = False
+        """Waits only briefly for a busy Excel, but goes on trying while our last message is being read."""
+        if (self._status_shown or always) and not self._gave_up.is_set():
+            cleared: Future[None] = Future()
+            self._calls.put((lambda app: setattr(app, "status_bar", False), 10 * PATIENCE_S, cleared))
+            wait([cleared], PATIENCE_S / 10)
 
     def _wait(self, action: Callable[[Any], T], patience_s: float) -> T:
         if not self._gave_up.is_set():

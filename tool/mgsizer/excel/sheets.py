@@ -11,6 +11,7 @@ from mgsizer.excel.charts import draw_chart, remove_charts
 from mgsizer.excel.connection import VISIBLE, Book, Excel, ExcelRefused, select_cell
 from mgsizer.report.description import Sheet
 from mgsizer.report.placement import MARK_NAME, Mark, place
+from mgsizer.workbook.marks import RECORD_NAME
 
 _PORTRAIT, _LANDSCAPE = 1, 2
 _MARGIN_PT = 36
@@ -78,6 +79,9 @@ def _add_sheet(book: Book, name: str, added: list[Any]) -> None:
 def _empty(worksheet: Worksheet) -> None:
     remove_charts(worksheet)
     worksheet.clear()
+    for name in list(worksheet.api.Names):
+        if RECORD_NAME.format("") in name.Name:  # a batch would take the earlier run's record for this one's
+            name.Delete()
 
 
 def _set_mark(worksheet: Worksheet, mark: Mark) -> None:
