@@ -5,7 +5,7 @@ import pytest
 
 from mgsizer.batch.runner import RunOptions
 from mgsizer.case.study_plan import Change, Scenario, StudyPlan, Sweep
-from mgsizer.study import run_study, study_workbook
+from mgsizer.study import solve_study, study_workbook
 from mgsizer.workbook.reader import read_workbook
 from tests.commands.books import DIESEL, cells, diesel_cost, run_here, run_program, table_of, write_book
 from tests.workbook.soundness import assert_sound
@@ -86,7 +86,7 @@ def test_the_price_of_reliability_by_hand(tmp_path, solved_cases):
     engines = (DIESEL, replace(DIESEL, name="Spare"))
     plan, errors = StudyPlan(price_of_reliability=True), {"load_error_sd": 0.1}
     inputs = read_workbook(write_book(tmp_path / "site.xlsx", technologies=engines, plan=plan, reliability=errors))
-    sheet = run_study(inputs)[1]
+    sheet = solve_study(inputs, RunOptions()).sheets()[1]
     costs = sheet.values(sheet.charts[0].series[0].values)
     reserve_kw = 1.644854 * 10
     assert costs[:2] == pytest.approx([500 * 100, 500 * (100 + reserve_kw)], rel=1e-4)

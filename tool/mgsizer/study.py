@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import functools
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -20,7 +19,6 @@ from mgsizer.pipeline import check_output
 from mgsizer.report.comparison import provenance
 from mgsizer.report.description import Sheet
 from mgsizer.report.study import study_sheets
-from mgsizer.solution import Progress
 from mgsizer.workbook.reader import Inputs, read_workbook
 from mgsizer.workbook.writer import Written, snapshot, stored_record, write_results
 
@@ -71,18 +69,6 @@ def study_workbook(
         with contextlib.suppress(OSError):
             journal.unlink()
     return study, written
-
-
-def run_study(
-    inputs: Inputs,
-    *,
-    on_progress: Callable[[Progress], None] | None = None,
-    cancel: threading.Event | None = None,
-    journal: Path | None = None,
-) -> list[Sheet]:
-    """The comparison's sheets, for whatever writes them. Runs found in `journal` are not solved again."""
-    options = RunOptions(on_progress=on_progress or (lambda progress: None), cancel=cancel or threading.Event())
-    return solve_study(inputs, options, _records(Path(inputs.path)), journal).sheets()
 
 
 def solve_study(inputs: Inputs, options: RunOptions, records: Iterable[str] = (), journal: Path | None = None) -> Study:

@@ -29,13 +29,13 @@ _LEAST_SLOTS = 32  # a cluster that grows on demand must see some demand
 class ClusterPool:
     def __init__(self, address: str, jobs: int | None, job_count: int, cancel: threading.Event) -> None:
         # Dask logs a traceback for every lost connection; we say what happened in each row.
-        self._log = logging.getLogger("distributed")
-        self._log_level = self._log.level
-        self._log.setLevel(logging.CRITICAL)
+        self._log_levels = {log: log.level for log in map(logging.getLogger, ("distributed", "distributed.client"))}
+        for log in self._log_levels:
+            log.setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
-            self._log.setLevel(self._log_level)
+            self._restore_logging()
             raise MgsizerError(
                 f"No Dask scheduler answers at {address} ({error}). Check the address, and that it is running."
             ) from None
@@ -50,8 +50,11 @@ class ClusterPool:
             raise MgsizerError("Every worker that took it on died. They may be short of memory.") from None
         except MgsizerError:
             raise
-        except (Exception, CancelledError) as error:
-            raise MgsizerError(f"The Dask cluster failed ({type(error).__name__}: {error}). Run it again.") from None
+        except CancelledError:
+            raise MgsizerError("The Dask scheduler was lost. Run it again once the scheduler is back.") from None
+        except Exception as error:
+            cause = f"{type(error).__name__}: {' '.join(str(error).split())}"
+            raise MgsizerError(f"The Dask cluster failed ({cause}). Check that all machines have mgsizer.") from None
 
     def describe(self, jobs_out: int) -> str:
         workers = 0
@@ -62,7 +65,11 @@ class ClusterPool:
     def close(self) -> None:
         with contextlib.suppress(Exception):
             self._client.close(timeout=CONNECT_TIMEOUT_S)
-        self._log.setLevel(self._log_level)
+        self._restore_logging()
+
+    def _restore_logging(self) -> None:
+        for log, level in self._log_levels.items():
+            log.setLevel(level)
 
     def _wait(self, future: distributed.Future) -> Done:
         ended = threading.Event()
