@@ -5,9 +5,11 @@ import pytest
 
 from mgsizer.analysis.baseline import compare, generators_only, payback_years
 from mgsizer.case.settings import Policy
+from mgsizer.result import analyse
 from mgsizer.solution import Shortfall, Solution
+from mgsizer.solvers.solve import solve_here
 from tests.analysis.designs import make_solution, site_with_everything
-from tests.model.by_hand import engine, pv
+from tests.model.by_hand import battery, engine, pv
 from tests.support import make_case, make_series
 
 
@@ -27,6 +29,17 @@ def test_generators_only_keeps_loads_and_reliability_and_drops_renewables_stores
     assert [tech.name for tech in plain.enabled()] == ["DSL", "GAS", "EC", "AC", "HP", "BLR", "DUMP"]
     assert (plain.series, plain.reliability, plain.policy) == (case.series, case.reliability, Policy())
     assert not generators_only(site()[0]).project.compare_generators_only
+
+
+def test_engines_that_cannot_run_as_low_as_the_night_load_get_a_free_load_bank():
+    plants = engine(min_load=0.5), battery("load bank")
+    case = make_case(make_series([100, 20]), *plants)
+    found = analyse(case, solve_here(case), solve_here(generators_only(case))).comparison
+    # Alone the engine makes 100 + 50 kWh. With a battery of 40 kW and 40 kWh, an engine of 60 kW makes 120.
+    assert found.net_present_cost == pytest.approx(50_000 + 150 * 1095, rel=1e-5)
+    assert found.saving == pytest.approx(40 * (500 - 400) + 30 * 1095, rel=1e-4)
+    assert found.sizes_kw == pytest.approx({"DSL": 100}, rel=1e-4)
+    assert "131,400 kWh a year in a load bank" in found.note
 
 
 def test_saving_payback_and_co2_avoided():

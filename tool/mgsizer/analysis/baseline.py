@@ -13,7 +13,7 @@ from mgsizer.analysis.microgrid import RELATIVE_TOLERANCE, Microgrid
 from mgsizer.analysis.wording import amount
 from mgsizer.case.case import Case
 from mgsizer.case.settings import Policy
-from mgsizer.case.technology import RENEWABLES, STORES
+from mgsizer.case.technology import RENEWABLES, STORES, Technology
 from mgsizer.case.timeseries import Floats
 from mgsizer.solution import Solution, Status
 
@@ -23,7 +23,7 @@ class Comparison:
     """The figures are None where there is no generators-only design; `note` then says why."""
 
     status: Status  # of the generators-only solve
-    note: str  # how far the saving can be trusted, in a sentence
+    note: str  # how far the saving can be trusted, in words
     net_present_cost: float | None = None  # this and the next five: of the generators-only design
     gap: float | None = None
     capex: float | None = None
@@ -49,7 +49,21 @@ def generators_only(case: Case) -> Case:
         for tech in case.technologies
     )
     project = dataclasses.replace(case.project, compare_generators_only=False)
-    return dataclasses.replace(case, technologies=technologies, project=project, policy=Policy())
+    return dataclasses.replace(case, technologies=(*technologies, *_load_bank(case)), project=project, policy=Policy())
+
+
+def _load_bank(case: Case) -> list[Technology]:
+    """Without a battery, engines sized for the peak often cannot run as low as the night load.
+
+    Real sites burn the surplus in a load bank. It is free here, so that it can only understate the saving.
+    """
+    if case.enabled("dump_load") or not any(tech.min_load for tech in case.enabled("generator")):
+        return []
+    name, taken = "Load bank", {tech.name.casefold() for tech in case.technologies}
+    while name.casefold() in taken:
+        name += "_"
+    size_kw = float((case.horizon.electric_kw + case.horizon.cooling_kw).max())
+    return [Technology(name, kind="dump_load", min_kw=size_kw, max_kw=size_kw)]
 
 
 def compare(case: Case, solution: Solution, baseline: Solution) -> Comparison:
@@ -67,15 +81,18 @@ def compare(case: Case, solution: Solution, baseline: Solution) -> Comparison:
     at_least = None if baseline.lower_bound is None else min(saving, baseline.lower_bound - ours.net_present_cost)
     at_most = None if solution.lower_bound is None else plain.net_present_cost - solution.lower_bound
     cash_saved = _cash(plain_flow) - _cash(our_flow)
+    note = _how_certain(saving, at_least, at_most, noise, case.project.currency)
+    if not case.enabled("dump_load") and plain_grid.total("output_kw", "dump_load").max() > plain_grid.tolerance_kw:
+        note += f" Generators alone burn {amount(plain.dumped_kwh_per_year)} kWh a year in a load bank, taken as free."
     return Comparison(
         baseline.status,
-        _how_certain(saving, at_least, at_most, noise, case.project.currency),
+        note,
         net_present_cost=plain.net_present_cost,
         gap=baseline.gap,
         capex=plain.capex,
         opex_per_year=plain.opex_per_year,
         co2_t_per_year=plain.co2_t_per_year,
-        sizes_kw={tech.name: plant.kw for tech, plant in plain_grid.built()},
+        sizes_kw={tech.name: plant.kw for tech, plant in plain_grid.built() if tech in case.technologies},
         saving=saving,
         saving_fraction=saving / plain.net_present_cost if plain.net_present_cost > 0 else None,
         saving_at_least=at_least,
@@ -117,7 +134,7 @@ def _how_certain(saving: float, at_least: float | None, at_most: float | None, n
     if abs(saving) <= noise:
         return "This design costs the same as the generators-only design found."
     if saving < 0 and at_most is not None and at_most < -noise:
-        return "Generators alone cost less. Policy limits, minimum sizes or existing equipment rule that design out."
+        return "Generators alone cost less, once freed of policy limits and of PV, wind or storage that must be there."
     if saving < 0:
         return "The generators-only design found costs less, but by less than this solve's gap. Lower solver.gap."
     if at_least is not None and at_least > noise:
