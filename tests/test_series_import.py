@@ -1,6 +1,7 @@
 """mgsizer import: what reaches the workbook, and what it must leave alone."""
 
 import argparse
+import random
 import re
 import zipfile
 from datetime import datetime, timedelta
@@ -12,7 +13,7 @@ import xlsxwriter
 
 from mgsizer import series_import
 from mgsizer.case.settings import Site
-from mgsizer.errors import MgsizerError
+from mgsizer.errors import InputError, MgsizerError
 from mgsizer.series.options import ImportOptions, add_import_arguments, is_backup, options_from_arguments
 from mgsizer.series.table import series_from_rows
 from mgsizer.series_import import import_series, plan_import
@@ -20,6 +21,7 @@ from mgsizer.workbook.cells import UNCALCULATED, open_cells
 from mgsizer.workbook.reader import read_workbook
 from mgsizer.workbook.template import new_workbook
 from tests.series.tables import HEADER, clean_rows, refusal, times, warnings_of, write_csv
+from tests.series.test_damage import ROUNDS, TEXTS
 from tests.support import DATA, needs_data
 from tests.workbook.soundness import needs_libreoffice, parts_of, resaved_by_libreoffice
 
@@ -209,6 +211,24 @@ def test_a_refusal_changes_nothing(make_book, meter, tmp_path, customise, expect
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     assert expected in refusal(import_series, book, [meter])
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_damaged_sheet_is_filled_right_or_left_alone(make_book, meter, tmp_path):
+    outcomes, whole = set(), whole_series(tmp_path, 30)
+    for seed in range(ROUNDS // 3):
+        draw, rows = random.Random(seed), clean_rows(24)
+        for _ in range(draw.randint(1, 3)):
+            rows[draw.choice([0, 1, 12, 24])][draw.randrange(5)] = draw.choice([*TEXTS, 5.0, "=B4", "=Name"])
+        original, (file, first_kw) = (book := make_book(rows)).read_bytes(), draw.choice([(meter, 10), (whole, 1)])
+        try:
+            import_series(book, [file]).backup.unlink()
+        except InputError:
+            outcomes.add("refused")
+            assert book.read_bytes() == original
+        else:
+            outcomes.add("filled")
+            assert first_kw in {cell for cells in open_cells(book).grid("Series").rows for cell in cells}
+    assert outcomes == {"refused", "filled"}
 
 
 def test_the_faults_of_all_files_come_at_once(make_book, meter, tmp_path):

@@ -102,7 +102,7 @@ def _sums_up(layout: Layout, row: int, steps: list[int], ways: tuple = (np.sum, 
     if steps[0] < row < steps[-1] or not columns:
         return False
     for column in columns:
-        numbers = np.array([_number(cell) for cell in layout.cells([row, *steps], column)])
+        numbers = np.array([_number(cell) for cell in layout.cells([row, *steps], column)]).clip(-1e30, 1e30)
         total, values = numbers[0], numbers[1:][~np.isnan(numbers[1:])]
         if not any(np.isclose(total, way(values) if len(values) else 0.0, rtol=1e-4) for way in ways):
             return False

@@ -221,7 +221,8 @@ def _with_only_column_as_load(layout: Layout, sample: list[int]) -> Layout:
     # Numbers among labels, without times, are a list of something else.
     labelled = any(_holds_labels(layout.cells(sample, column)) for column in layout.other_columns)
     if not numeric or (labelled and not layout.times):
-        raise layout.origin.error("No table of load or weather was found.", "docs/data.md lists the formats.")
+        remedy = "Use a weather file such as EPW or TMY3, or a table headed Time, Electric load (kW) and so on."
+        raise layout.origin.error("No table of load or weather was found.", remedy)
     if len(numeric) > 1 or not could_be_load(layout.headers[numeric[0]].text):
         message = f"It is not clear what is in {_listed(layout, numeric)}."
         by_hand = "Head them Electric load (kW), Irradiance (W/m²) and so on"
