@@ -140,5 +140,5 @@ def _with_time_axis(chart: Chart, step_h: float, length: int) -> Chart:
     """A label for each day, or every few hours of a short horizon."""
     hours = length * step_h
     every_h = 24 if hours > 72 else 12 if hours > 48 else 6 if hours > 12 else 1
-    # With the hour, as LibreOffice spaces the labels as it sees fit.
-    return replace(chart, label_every=max(1, round(every_h / step_h)), category_format="ddd d mmm hh:mm")
+    # LibreOffice ignores the spacing and fits in as many labels as it can, so they have the hour and some margin.
+    return replace(chart, label_every=max(1, round(every_h / step_h)), category_format='"    "ddd d mmm hh:mm"    "')
