@@ -2,7 +2,7 @@
 # Build the Windows executable under wine, then check that it, the Linux executable and the source agree on a year's cost.
 # Run as root on Debian: bash build/wine.sh. The first run sets up wine and a Windows Python; later runs reuse them.
 #
-#   MGSIZER_WINE    where the set-up is kept (about 3 GB; default /var/tmp/mgsizer-wine)
+#   MGSIZER_WINE    where the set-up is kept (about 4 GB; default /var/tmp/mgsizer-wine)
 #   DEBIAN_MIRROR   where debootstrap gets Debian (default: the mirror that apt uses)
 #   PYTHON          a Python with mgsizer[build] installed (default: this clone's .venv, which is made if need be)
 set -euo pipefail
@@ -85,6 +85,9 @@ check_windows() {
     grep -q "running Excel" "$home/status.txt" # xlwings and pywin32 have loaded
     in_wine "$program" addin remove
     in_wine "$program" new 'C:\Unpacked é\year.xlsx' --sample hotel_n1
+    in_wine "$program" batch 'C:\Unpacked é\year.xlsx' --set operation.steps=24 --out 'C:\Unpacked é\batch'
+    in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --set operation.steps=4 --set solver.method=scip
+    in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --set operation.steps=24 --set operation.commitment=optimised --set solver.gap=0.2
     in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --json >"$home/windows.json"
 }
 
