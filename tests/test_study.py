@@ -33,6 +33,7 @@ def test_a_study_as_a_process_has_a_row_for_each_run_even_if_infeasible(book):
         "Fuel: 2": ("optimal", "dearer"),
     }
     assert rows["Fuel: 2"]["Net present cost"] == pytest.approx(diesel_cost(100, 2), rel=1e-5)
+    assert "Only 24 h are studied" in str(cells(book)["Study"])
     assert_sound(book)
     assert list(book.parent.iterdir()) == [book]
 

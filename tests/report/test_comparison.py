@@ -28,7 +28,7 @@ def sweep(*changes, outcomes, name="Sweep"):
     return study_sheets(case, runs, dict(zip((run.name for run in runs), [solved(1000), *outcomes], strict=True)), "")
 
 
-def points(sheet, chart, index=0):
+def points(sheet, chart, index=-1):
     series = chart.series[index]
     return list(zip(sheet.values(series.x or chart.categories), sheet.values(series.values), strict=True))
 

@@ -39,7 +39,7 @@ class Study:
 
     def sheets(self) -> list[Sheet]:
         subtitle = provenance(datetime.now(), self.inputs.series_file, self.inputs.overrides)
-        return study_sheets(self.inputs.case, self.runs, self.outcomes, subtitle)
+        return study_sheets(self.inputs.case, self.runs, self.outcomes, subtitle, list(map(str, self.inputs.warnings)))
 
 
 def study_workbook(

@@ -40,9 +40,11 @@ class RunTable:
         return replace(series, name=replace(series.name, row=_LEGEND_ROW))
 
     def size_series(self, unit: str) -> tuple[ChartSeries, ...]:
-        """A technology has the same colour in kW and in kWh."""
+        """A technology has the same colour in kW and in kWh and, while the colours last, on every sheet."""
         sizes = [key for key in self.keys if isinstance(key, tuple)]
-        names = list(dict.fromkeys(name for name, _ in sizes))
+        names = list(dict.fromkeys(name for outcome in self.outcomes for name in outcome.sizes))
+        if len(names) > len(PALETTE):
+            names = list(dict.fromkeys(name for name, _ in sizes))
         return tuple(self.series(key, PALETTE[names.index(key[0]) % len(PALETTE)]) for key in sizes if key[1] == unit)
 
 
@@ -112,13 +114,13 @@ def add_failures(sheet: Sheet, row: int, rows: Sequence[Row]) -> int:
     return layout.add_notes(sheet, row, notes, NOTE_SPAN, layout.BAD) + bool(notes)
 
 
-def add_warnings(sheet: Sheet, row: int, rows: Sequence[Row]) -> int:
+def add_warnings(sheet: Sheet, row: int, rows: Sequence[Row], general: Sequence[str] = ()) -> int:
     """Each once, with the solves that it is about. Returns the next free row."""
     about: dict[str, list[str]] = {}
     for name, outcome in rows:
         for warning in outcome.warnings:
             about.setdefault(warning, []).append(name)
-    notes = [f"{_names(names, len(rows))}: {warning}" for warning, names in about.items()]
+    notes = [*general, *(f"{warning} ({_names(names, len(rows))})" for warning, names in about.items())]
     if len(notes) > _MAX_WARNINGS:
         notes[_MAX_WARNINGS:] = [f"{len(notes) - _MAX_WARNINGS} more are listed by --json."]
     return layout.add_notes(sheet, layout.add_section(sheet, row, "Warnings"), notes, NOTE_SPAN) if notes else row
@@ -178,7 +180,7 @@ def figure_column(
     """Empty where there is no design."""
     values = [None if outcome.objective is None else figure(outcome) for outcome in outcomes]
     digits = max((len(f"{value:,.0f}") for value in values if value is not None), default=0)
-    return Column(header, values, number_format, width=max(11, digits + 4, max(map(len, header.split())) + 4))
+    return Column(header, values, number_format, width=max(11, digits + 4, min(17, len(header.partition("\n")[0]) + 3)))
 
 
 def _verdict_columns(outcomes: Sequence[Outcome], money: str) -> dict[str, Column]:
@@ -238,7 +240,7 @@ def _message_column(outcomes: Sequence[Outcome]) -> dict[str, Column]:
 
 def _names(names: Sequence[str], of: int) -> str:
     if len(names) == of > 1:
-        return "All"
+        return "in all"
     rest = f" and {len(names) - _MAX_NAMES} more" if len(names) > _MAX_NAMES else ""
     return "; ".join(names[:_MAX_NAMES]) + rest
 

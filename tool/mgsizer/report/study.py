@@ -37,16 +37,18 @@ _RISK_NOTE = (
 )
 
 
-def study_sheets(case: Case, runs: Sequence[Run], outcomes: Mapping[str, Outcome], subtitle: str) -> list[Sheet]:
-    """The first run is the base."""
+def study_sheets(
+    case: Case, runs: Sequence[Run], outcomes: Mapping[str, Outcome], subtitle: str, warnings: Sequence[str] = ()
+) -> list[Sheet]:
+    """The first run is the base, and `warnings` are about its inputs."""
     base = runs[0]
     levels = [run for run in runs if run.study == PRICE_OF_RELIABILITY and not run.axes]
     scenarios = [run for run in runs if run.study == SCENARIOS and not run.axes]
-    sheets = [_against_base("Study", "Study: all runs", subtitle, runs, outcomes)]
+    sheets = [_against_base("Study", "Study: all runs", subtitle, runs, outcomes, warnings)]
     if levels:
         sheets.append(_price_of_reliability(subtitle, [(run.name, outcomes[run.name]) for run in levels]))
     if scenarios and len(scenarios) < len(runs) - 1:
-        sheets.append(_against_base("Study scenarios", "Scenarios", subtitle, [base, *scenarios], outcomes))
+        sheets.append(_against_base("Study scenarios", "Scenarios", subtitle, [base, *scenarios], outcomes, warnings))
     for number, points in enumerate(_sweeps(runs), 1):
         sheets.append(sweep_sheet(number, case, points, outcomes, outcomes[base.name], subtitle))
     for sheet in sheets:
@@ -62,7 +64,9 @@ def _sweeps(runs: Sequence[Run]) -> list[list[Run]]:
     return list(sweeps.values())
 
 
-def _against_base(name: str, title: str, subtitle: str, runs: Sequence[Run], outcomes: Mapping[str, Outcome]) -> Sheet:
+def _against_base(
+    name: str, title: str, subtitle: str, runs: Sequence[Run], outcomes: Mapping[str, Outcome], warnings: Sequence[str]
+) -> Sheet:
     rows = [(run.name, outcomes[run.name]) for run in runs]
     sheet = layout.titled_sheet(name, title, subtitle)
     references = [None, *[rows[0][1]] * (len(rows) - 1)]
@@ -71,7 +75,7 @@ def _against_base(name: str, title: str, subtitle: str, runs: Sequence[Run], out
     table = add_runs(sheet, rows, "Run", after_gap=differences, last={"changes": changes})
     row = layout.add_notes(sheet, table.table.end_row + 1, [EXPLANATION], NOTE_SPAN)
     row = add_charts(sheet, add_failures(sheet, row + 1, rows), bar_charts(table))
-    set_print_area(sheet, table, add_warnings(sheet, row, rows))
+    set_print_area(sheet, table, add_warnings(sheet, row, rows, warnings))
     return sheet
 
 

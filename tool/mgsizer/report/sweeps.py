@@ -124,7 +124,7 @@ def _in_order(case: Case, runs: Sequence[Run]) -> list[Run]:
 
 def _one_key_charts(table: RunTable, axis: _Axis) -> list[Chart]:
     along = axis.chart(table.table, table.keys.index("axis 0"))
-    costs = (table.series("npc", PALETTE[0]), table.series("bound", PALETTE[4], dashed=True))
+    costs = (table.series("bound", PALETTE[4], dashed=True), table.series("npc", PALETTE[0]))  # the last is on top
     cost = replace(along, title=f"Net present cost ({table.money})", series=costs)
     co2, *sizes = design_charts(table, replace(along, stacked=not axis.numeric))
     if axis.key != CO2_CAP:
