@@ -24,7 +24,7 @@ def freeze() -> None:
 def add_what_users_open() -> None:
     shutil.copy(ADDIN.with_name("help.html"), FOLDER / "Read me.html")
     shutil.copy(ADDIN, FOLDER)
-    shutil.copytree(ROOT / "docs", FOLDER / "docs")
+    shutil.copytree(ROOT / "docs", FOLDER / "docs", ignore=shutil.ignore_patterns("*.py", "__pycache__"))
     for folder in ("templates", "sample_cases"):
         (FOLDER / folder).mkdir()
         for workbook in (ROOT / folder).glob("[!~]*.xlsx"):
