@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from mgsizer.case.technology import RESERVE_HOLDERS, STORES, Technology
+from mgsizer.case.case import Case
+from mgsizer.case.technology import CHILLERS, RESERVE_HOLDERS, STORES, Technology
 from mgsizer.model.statement import Expression, Model, Relation
 
 _ROUNDING = 1e-9  # so that 3 × 0.1 kW still counts as three units
@@ -105,10 +106,19 @@ def output_limit(model: Model, plant: Equipment) -> Relation:
 def _size(model: Model, tech: Technology, unit: str) -> Size:
     existing, least, most, step = (getattr(tech, f"{field}_{unit}") for field in ("existing", "min", "max", "unit"))
     lower, upper = max(0.0, least - existing), None if most is None else max(0.0, most - existing)
+    if _has_no_use(model.case, tech):
+        upper = math.ceil(lower / step - _ROUNDING) * step if step else lower
     if not step:
         return Size(existing, 1.0, model.size(tech.name, unit, lower, upper, typical=model.typical_kw, whole=False))
     upper = None if upper is None else math.floor(upper / step + _ROUNDING)
     return Size(existing, step, model.size(tech.name, unit, math.ceil(lower / step - _ROUNDING), upper, whole=True))
+
+
+def _has_no_use(case: Case, tech: Technology) -> bool:
+    """Whether nothing could take its cooling or heat. Settling such a size at once spares the solvers much work."""
+    cools = case.horizon.cooling_kw.any() or case.enabled("cold_store")
+    heats = case.horizon.heat_kw.any() or (cools and case.enabled("absorption_chiller")) or case.enabled("heat_pump")
+    return (tech.kind in CHILLERS and not cools) or (tech.kind in ("boiler", "thermal_store") and not heats)
 
 
 def _needs_built_switch(model: Model, tech: Technology) -> bool:

@@ -1,9 +1,9 @@
 """Solve the conic relaxation, then enforce the discrete choices that it violates."""
 
 from mgsizer.model.program import Program
-from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
 from mgsizer.solvers.points import rounded_up
-from mgsizer.solvers.resize import directed
+from mgsizer.solvers.resize import offer_best_with
 from mgsizer.solvers.tracker import Tracker
 
 
@@ -14,5 +14,5 @@ def relax_and_round(program: Program, tracker: Tracker) -> Optimum | float:
         return relaxed
     switches = rounded_up(program, relaxed.point)
     if tracker.offer(program, switches) is None:
-        directed(program, switches, relaxed.point, tracker, program.box)
+        offer_best_with(program, Choices(switches, relaxed.point), tracker)
     return relaxed

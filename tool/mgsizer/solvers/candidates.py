@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mgsizer.case.technology import STORES
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Program
 from mgsizer.solvers.grouping import Groups
@@ -14,7 +15,8 @@ from mgsizer.solvers.patterns import Switch, with_worst_switch
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.tracker import Tracker
 
-WIDE, NARROW = (0.25, 0.15, 0.15, 0.08, 0.08, 0.03), (0.1, 0.06, 0.03)  # half-widths of the box, in turn
+WIDE, NARROW = (0.25, 0.15, 0.1, 0.04), (0.12,)  # half-widths of the box, in turn
+_FEW_UNITS = 8
 _TOO_SMALL = 0.002  # in peak loads: not worth scheduling
 
 
@@ -36,29 +38,24 @@ def descend(
     widths: tuple[float, ...],
     tracker: Tracker,
 ) -> Candidate | None:
-    best = None
     for width in widths:
-        for box in _boxes_around(program, sizes, width):
-            solved = fitted_hull(program, groups, box, switches, tracker)
-            if solved:
-                best, switches = solved
-                sizes = best.sizes
-                break
-        else:
+        boxes = _boxes_around(program, sizes, width)
+        solved = next(filter(None, (_fitted_hull(program, groups, box, switches, tracker) for box in boxes)), None)
+        if solved is None:
             return None
-    if best is None:
-        return None
+        best, switches = solved
+        sizes = best.sizes
     point = best.optimum.point.copy()
     point[:, program.sizes] = _buyable(program, sizes)[program.sizes]
     return Candidate(dataclasses.replace(best.optimum, point=point), switches)
 
 
-def fitted_hull(
+def _fitted_hull(
     program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], tracker: Tracker
 ) -> tuple[Hull, tuple[Switch, ...]] | None:
     """Solve, and again with each further switch that the solution abuses."""
     while isinstance(hull := solve_hull(program, groups, box, switches, tracker.seconds_left()), Hull):
-        more = with_worst_switch(program, box, switches, hull.parts, groups.share)
+        more = with_worst_switch(program, box, switches, hull.parts, groups.share, tracker.gap)
         if more == switches:
             return hull, switches
         switches = more
@@ -66,13 +63,16 @@ def fitted_hull(
 
 
 def _boxes_around(program: Program, sizes: Floats, width: float) -> list[Box]:
-    """The box wanted, then roomier ones in case it holds no design."""
-    columns, whole = program.sizes, program.whole[program.sizes]
-    centre = _buyable(program, sizes)[columns]
+    """The box wanted, then roomier ones in case it holds no design. Sizes of a few units are settled at once."""
+    columns = program.sizes
+    centre, whole = _buyable(program, sizes)[columns], program.whole[columns]
+    few = whole & (centre <= _FEW_UNITS)
     reach = np.where(centre > 0, width * np.maximum(centre, 0.1), 0.0)
     nearest = np.where(np.array(program.names)[columns] == "built", centre, np.round(sizes[columns]))
-    boxes = [(np.where(whole, at, centre - reach), np.where(whole, at, centre + reach)) for at in (nearest, centre)]
-    boxes += [(np.where(whole, centre, centre / 2), np.where(whole, centre, 2 * centre + 0.1)), (centre * whole, np.inf)]
+    boxes = [(np.where(few, at, centre - reach), np.where(few, at, centre + reach)) for at in (nearest, centre)]
+    stores = [tech.name for tech in program.case.enabled(*STORES)]
+    boxes.append((boxes[1][0], np.where(np.isin(program.owners, stores)[columns], np.inf, boxes[1][1])))
+    boxes += [(np.where(few, centre, centre / 2), np.where(few, centre, 2 * centre + 0.1)), (centre * few, np.inf)]
     return [program.box.narrowed(columns, lower, upper) for lower, upper in boxes]
 
 

@@ -38,13 +38,12 @@ def solve_conic(matrix: Matrix, seconds: float, tolerance: float = FINE) -> Outc
     cones = [clarabel.ZeroConeT(equalities), *[clarabel.SecondOrderConeT(3)] * (cone_rows // 3)]
     cones.append(clarabel.NonnegativeConeT(len(constant) - equalities - cone_rows))
     priced = np.abs(part.cost[part.cost != 0])
-    money = float(np.exp(np.log(priced).mean())) * COST if len(priced) else 1.0
+    money = float(np.exp(np.log(priced).mean())) if len(priced) else 1.0
     no_squares = sparse.csc_matrix((len(part.cost), len(part.cost)))
     for careful in (False, True):
         settings = _settings(seconds, tolerance, careful)
         answer = clarabel.DefaultSolver(no_squares, part.cost / money, rows, constant, cones, settings).solve()
         status = str(answer.status)
-        if DEBUG: print(status, answer.iterations, answer.solve_time, rows.shape, answer.r_prim, answer.r_dual)
         if status == "PrimalInfeasible":
             return Outcome("infeasible", np.inf)
         if status in ("Solved", "AlmostSolved"):
@@ -71,7 +70,7 @@ def _with_long_columns_padded(rows: sparse.coo_array) -> sparse.csc_matrix:
     entries = np.append(rows.data, np.zeros(len(at))), (np.append(rows.row, at), np.append(rows.col, of))
     return sparse.csc_matrix(entries, shape=rows.shape)
 
-COST=1.0; DEBUG=False; EXTRA={}
+
 def _settings(seconds: float, tolerance: float, careful: bool) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.time_limit, settings.max_iter = False, max(seconds, 0.0), 300
@@ -81,5 +80,4 @@ def _settings(seconds: float, tolerance: float, careful: bool) -> Any:
     # Clarabel's own "almost solved" is too loose to rest a bound on.
     settings.reduced_tol_feas = 10 * tolerance
     settings.reduced_tol_gap_rel = settings.reduced_tol_gap_abs = 100 * tolerance
-    for k,v in EXTRA.items(): setattr(settings,k,v)
     return settings

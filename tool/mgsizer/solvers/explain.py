@@ -6,7 +6,7 @@ import numpy as np
 
 from mgsizer.model.program import Program
 from mgsizer.solution import Shortfall
-from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.schedule import first_schedule
 from mgsizer.solvers.shortfalls import lenient, read_shortfalls
@@ -33,5 +33,5 @@ def _of_whole_machines(program: Program, relaxed: Optimum, tracker: Tracker) -> 
     """The relaxation has a solution, so what fails is that machines run whole and stores one way at a time."""
     plan = dataclasses.replace(relaxed, point=rounded_up(program, relaxed.point))
     schedule, eased = first_schedule(program, plan, tracker), lenient(program, 1.0)
-    nearest = solve_layout(lay_out(eased, eased.box, schedule, schedule), tracker.seconds_left())
+    nearest = solve_layout(lay_out(eased, eased.box, Choices(schedule, schedule)), tracker.seconds_left())
     return read_shortfalls(program, nearest.point if isinstance(nearest, Optimum) else schedule)

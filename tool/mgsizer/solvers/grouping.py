@@ -1,7 +1,7 @@
 """Sort the steps of the horizon into groups of similar ones. Any grouping gives a valid bound; a good one, a tight one."""
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -11,8 +11,8 @@ from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import NO_DATA, Indices, Program
 from mgsizer.solvers.horizon import Optimum
 
-_CONTEXT_H = 8  # what a store sees of the steps before and after
-_CONTEXT_WEIGHT = 0.7
+_DEAREST_STEPS = 6
+_MIXES = ((1, 0, 0.5), (1, 0, 1.5), (1, 1, 1), (0.3, 1, 0.1))  # of relaxed prices, a design's prices and data
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,43 +44,53 @@ class Groups:
         return pairs // len(self), pairs % len(self), counts
 
 
-def by_hour(program: Program) -> Groups:
-    """One group for each hour of the day, and one for each extreme step."""
-    hour = (np.arange(program.steps) * program.case.horizon.step_h).astype(np.intp) % 24
-    series = program.data[:, NO_DATA + 1 :]
-    electric = program.case.horizon.electric_kw
-    return singled_out(Groups(hour), np.append(series.argmax(axis=0), [electric.argmin()]))
+@dataclass(frozen=True, eq=False)
+class Grouper:
+    """Groups steps by their prices, since averaging costs the bound nothing where prices agree, and by their data."""
 
+    program: Program
+    relaxed: Optimum
+    traits: Floats
+    loners: Indices  # extreme steps, each kept in a group of its own
+    _made: dict[int, Groups] = field(default_factory=dict)
 
-def singled_out(groups: Groups, steps: Indices) -> Groups:
-    labels = groups.of_step.copy()
-    labels[steps] = len(groups) + steps
-    return Groups(np.unique(labels, return_inverse=True)[1])
+    @classmethod
+    def from_relaxation(cls, program: Program, relaxed: Optimum) -> "Grouper":
+        traits = np.hstack([price_traits(relaxed), 0.5 * data_traits(program, relaxed)])
+        extremes = [*program.data[:, NO_DATA + 1 :].argmax(axis=0), program.case.horizon.electric_kw.argmin()]
+        return cls(program, relaxed, traits, np.union1d(extremes, _dearest_steps(relaxed)))
 
+    def groups(self, count: int) -> Groups:
+        if count not in self._made:
+            labels = np.zeros(self.program.steps, np.intp)
+            labels[self.loners] = 1 + self.loners
+            self._made[count] = split(Groups(np.unique(labels, return_inverse=True)[1]), self.traits, count)
+        return self._made[count]
 
-def dearest_steps(optimum: Optimum, count: int) -> Indices:
-    """The steps that decide the sizes, which show as prices far above the usual."""
-    strain = np.abs(optimum.step_prices).sum(axis=1)
-    dearest = np.argsort(-strain, kind="stable")[:count]
-    return dearest[strain[dearest] > 5 * np.median(strain)]
+    def minding(self, steps: Indices) -> "Grouper":
+        return Grouper(self.program, self.relaxed, self.traits, np.union1d(self.loners, steps))
+
+    def alternatives(self, design: Optimum) -> list["Grouper"]:
+        """Other mixes of the relaxation's prices, a real design's prices and the data."""
+        program = self.program
+        parts = price_traits(self.relaxed), price_traits(design), data_traits(program, design)
+        mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
+        return [Grouper(program, self.relaxed, np.hstack(mix), self.loners) for mix in mixes]
 
 
 def data_traits(program: Program, optimum: Optimum) -> Floats:
-    """Each step's loads and weather, and those around it, weighted by what they are worth."""
+    """Each step's loads and weather, weighted by what they are worth."""
     worth, typical = np.zeros(program.data.shape[1]), optimum.point.mean(axis=0)
     for row, price in zip(program.step_rows, np.median(np.abs(optimum.step_prices), axis=0), strict=True):
         for term in row.terms:
             worth[term.datum] += abs(term.factor) * max(typical[term.column], 0.3) * price
-    now = program.data * np.maximum(worth / (worth[NO_DATA + 1 :].max(initial=0) or 1), 0.1)
-    span = max(1, round(_CONTEXT_H / program.case.horizon.step_h))
-    around = ndimage.uniform_filter1d(now, span, axis=0, mode="wrap") * _CONTEXT_WEIGHT
-    return np.hstack([now, np.roll(around, span // 2 + 1, axis=0), np.roll(around, -(span // 2) - 1, axis=0)])
+    return _normalised(program.data * np.maximum(worth / (worth[NO_DATA + 1 :].max(initial=0) or 1), 0.1))
 
 
-def price_traits(program: Program, optimum: Optimum) -> Floats:
-    """Averaging steps costs the bound nothing where their prices agree."""
+def price_traits(optimum: Optimum) -> Floats:
     prices = optimum.step_prices / (np.median(np.abs(optimum.step_prices).sum(axis=1)) or 1)
-    return np.hstack([prices, np.roll(prices, -1, axis=0) / 2, 0.05 * program.data])
+    prices = np.arcsinh(prices[:, np.ptp(prices, axis=0) > 1e-3])  # or the few dearest steps would take every group
+    return _normalised(np.hstack([prices, np.roll(prices, -1, axis=0) / 2]))
 
 
 def split(groups: Groups, traits: Floats, count: int) -> Groups:
@@ -112,3 +122,14 @@ def _halves(steps: Indices, traits: Floats) -> tuple[Indices, Indices]:
     order, below = np.argsort(position, kind="stable"), np.arange(1, len(steps))
     cut = 1 + np.argmax(np.cumsum(position[order])[:-1] ** 2 / (below * below[::-1]))
     return steps[order[:cut]], steps[order[cut:]]
+
+
+def _normalised(traits: Floats) -> Floats:
+    return traits / (np.sqrt(traits.var(axis=0).sum()) or 1)
+
+
+def _dearest_steps(optimum: Optimum) -> Indices:
+    """The steps that decide the sizes, which show as prices far above the usual."""
+    strain = np.abs(optimum.step_prices).sum(axis=1)
+    dearest = np.argsort(-strain, kind="stable")[:_DEAREST_STEPS]
+    return dearest[strain[dearest] > 5 * np.median(strain)]

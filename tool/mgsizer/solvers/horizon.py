@@ -5,9 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import ONE, Box, Indices, Product, Program, Row, Term
-from mgsizer.solvers.conic import solve_conic
-from mgsizer.solvers.matrix import ZERO_COLUMN, Assembly, Entries, Matrix
+from mgsizer.model.program import ONE, Box, Exclusion, Flags, Indices, Product, Program, Row, Term
+from mgsizer.solvers.conic import FINE, solve_conic
+from mgsizer.solvers.matrix import AT_LEAST, ZERO_COLUMN, Assembly, Entries, Matrix
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    switches: Floats  # a point whose whole numbers are kept
+    directions: Floats | None = None  # a point whose stores charge and discharge when they are to
+    may_fall_short: Flags | None = None  # by step, where the box allows shortfalls; None means everywhere
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,9 +35,9 @@ class Optimum:
     overall_prices: Floats
 
 
-def solve_layout(layout: Layout, seconds: float) -> Optimum | float:
+def solve_layout(layout: Layout, seconds: float, tolerance: float = FINE) -> Optimum | float:
     """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
-    outcome, steps = solve_conic(layout.matrix, seconds), len(layout.columns)
+    outcome, steps = solve_conic(layout.matrix, seconds, tolerance), len(layout.columns)
     if outcome.status != "solved":
         return outcome.bound
     step_prices, overall_prices = outcome.prices[layout.step_rows], outcome.prices[layout.overall_rows]
@@ -61,9 +68,22 @@ def envelopes(program: Program, box: Box, *, per_step: bool) -> list[Row]:
     return [row for product in products for row in envelope(product, box)]
 
 
-def lay_out(program: Program, box: Box, switches: Floats | None = None, directions: Floats | None = None) -> Layout:
-    """The relaxation, but with whole numbers as in the point `switches` and stores running as in `directions`."""
+def add_direction(assembly: Assembly, exclusion: Exclusion, box: Box, columns: Indices, whole: Flags | bool) -> None:
+    """Equations (22) to (24) with a binary in each step. The box gives the big M."""
+    power = sum(term.factor * box.upper[term.column] for term in exclusion.limit)
+    charging = assembly.new_columns(len(columns), upper=1.0, whole=whole)
+    assembly.new_rows(len(columns), AT_LEAST, [(power, charging), (-1, columns[:, exclusion.first])])
+    rest = [(power, columns[:, ONE]), (-power, charging)]
+    assembly.new_rows(len(columns), AT_LEAST, [*rest, (-1, columns[:, exclusion.second])])
+
+
+def lay_out(program: Program, box: Box, choices: Choices | None = None, *, directed: bool = False) -> Layout:
+    """The relaxation, or the convex program that is left once the choices are made.
+
+    `directed` adds a binary for each store's direction, which needs a finite box.
+    """
     steps, per_step = program.steps, program.per_step
+    switches, directions = (choices.switches, choices.directions) if choices else (None, None)
     if switches is not None:
         chosen = program.whole & ~per_step
         box = box.narrowed(chosen, switches[0, chosen], switches[0, chosen])
@@ -72,6 +92,8 @@ def lay_out(program: Program, box: Box, switches: Floats | None = None, directio
     if switches is not None:
         lower[:, program.whole] = upper[:, program.whole] = switches[:, program.whole]
         upper[:, [product.result for product in step_products]] = 0
+    if choices and choices.may_fall_short is not None:
+        upper[np.ix_(~choices.may_fall_short, program.is_shortfall & per_step)] = 0
     if directions is not None:
         for first, second, _ in program.exclusions:
             charging = directions[:, first] > directions[:, second]
@@ -99,6 +121,8 @@ def lay_out(program: Program, box: Box, switches: Floats | None = None, directio
         assembly.place_row(row, steps, place)
     for cone in program.cones:
         assembly.place_cone(cone, steps, place)
+    for exclusion in program.exclusions if directed else ():
+        add_direction(assembly, exclusion, box, columns, whole=True)
     overall = [assembly.place_row(row, 1, place_mean)[0] for row in program.overall_rows]
     for row in envelopes(program, box, per_step=False):
         assembly.place_row(row, 1, lambda term: [(term.factor, columns[0, term.column])])

@@ -5,7 +5,7 @@ a sum of the model's own rows, or follows from the data, so every real design gi
 docs/solving.md has the argument.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.horizon import Optimum, envelope, envelopes
 from mgsizer.solvers.matrix import AT_LEAST, EQUAL, ZERO_COLUMN, Assembly, Entries
 from mgsizer.solvers.patterns import Switch, pattern_boxes
+
+_IDLE_PRICE = 0.003  # of the dearest row's
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,18 @@ def solve_hull(
     layout = HullLayout(program, groups, box, switches)
     outcome = solve_conic(layout.matrix, seconds, tolerance)
     return layout.read(outcome) if outcome.status == "solved" else outcome.bound
+
+
+def without_idle_links(program: Program, relaxed: Optimum) -> Program:
+    """Rows that tie steps together are what makes a hull slow, so leave out the ramp limits that hardly bind."""
+    prices = np.abs(relaxed.step_prices).mean(axis=0)
+    ramps = np.array(program.names) == "output_kw"
+    idle = [
+        price < _IDLE_PRICE * prices.max() and any(term.lag and ramps[term.column] for term in row.terms)
+        for row, price in zip(program.step_rows, prices, strict=True)
+    ]
+    rows = tuple(Row(()) if is_idle else row for row, is_idle in zip(program.step_rows, idle, strict=True))
+    return replace(program, step_rows=rows)
 
 
 class HullLayout:
@@ -137,8 +151,11 @@ class HullLayout:
             return [((factors * most_lenient).ravel(), columns.ravel())]
         entries = [((term.factor * factors * self._means[term.datum]).ravel(), columns.ravel())]
         if term.datum != NO_DATA and len(self._patterns) > 1:
-            above, below = self._deviation(term.column, term.datum)
-            entries += [(term.factor, above.ravel()), (-term.factor, below.ravel())]
+            # Sizes that are settled share one deviation, so a pattern cannot get high data here and low data there.
+            lower, upper = self._box.lower[term.column], self._box.upper[term.column]
+            column, factor = (ONE, term.factor * lower) if lower == upper else (term.column, term.factor)
+            above, below = self._deviation(column, term.datum)
+            entries += [(factor, above.ravel()), (-factor, below.ravel())]
         return entries
 
     def _deviation(self, column: int, datum: int) -> tuple[Indices, Indices]:

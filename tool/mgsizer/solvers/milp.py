@@ -1,4 +1,6 @@
-"""Solve a small mixed-integer conic program well, though not provably, with HiGHS."""
+"""Mixed-integer conic programs in HiGHS, with each cone replaced by chords inside it or tangents outside it."""
+
+from typing import Any
 
 import highspy
 import numpy as np
@@ -6,16 +8,15 @@ from scipy import sparse
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.solvers.matrix import CONE, EQUAL, Matrix
-from mgsizer.solvers.presolve import presolve
+from mgsizer.solvers.presolve import Reduced, presolve
 
 _CHORDS_PER_QUADRANT = 5  # asks for at most 1.2 % more reserve than the cone does
+_COST_RANGE = 1e4
 
-# A limit on nodes, not on time, keeps the answer repeatable.
-_OPTIONS = {
-    "output_flag": False,
-    "threads": 1,
+_QUICK_SEARCH = {
+    "mip_max_nodes": 20,  # a limit on nodes, not on time, keeps the answer repeatable
     "mip_rel_gap": 0.0,
-    "mip_max_nodes": 20,
+    "mip_abs_gap": 1.0,
     "mip_allow_restart": False,
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
@@ -26,44 +27,68 @@ _OPTIONS = {
 
 
 def solve_milp(matrix: Matrix, good_enough: float, seconds: float) -> Floats | None:
-    """A solution, from a search that may stop once it is within `good_enough` of the least cost."""
+    """A point inside the cones, from a short search that may stop within `good_enough` of the least cost."""
     reduced = presolve(matrix)
-    if reduced is None:
-        return None
-    part = reduced.matrix
-    if not len(part.cost):
-        return reduced.fixed_values
-    linear = np.flatnonzero(part.kind != CONE)
-    mixing = sparse.vstack([sparse.eye_array(len(part.kind), format="csr")[linear], _chords(part)], format="csr")
-    rows, lower = sparse.csr_array(mixing @ part.rows), -(mixing @ part.constant)
+    if reduced is None or not len(reduced.matrix.cost):
+        return reduced and reduced.fixed_values
+    sides = _cone_sides(reduced.matrix, _CHORDS_PER_QUADRANT, inside=True)
+    return _values(_solved(reduced, sides, good_enough, {**_QUICK_SEARCH, "time_limit": seconds}), reduced)
+
+
+def bound_milp(matrix: Matrix, tangents: int, gap: float, seconds: float) -> tuple[Floats | None, float]:
+    """A point that may lie just outside the cones, and a bound on the cost of all points inside."""
+    reduced = presolve(matrix)
+    if reduced is None or not len(reduced.matrix.cost):
+        return (reduced.fixed_values, reduced.fixed_cost) if reduced else (None, np.inf)
+    money = (np.abs(reduced.matrix.cost).max() or 1.0) / _COST_RANGE
+    options = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7, "time_limit": seconds}
+    solver = _solved(reduced, _cone_sides(reduced.matrix, tangents, inside=False), money, options)
+    status, info, ends = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
+    if status == ends.kInfeasible:
+        return None, np.inf
+    if reduced.matrix.whole.any() and status in (ends.kOptimal, ends.kTimeLimit):
+        return _values(solver, reduced), money * info.mip_dual_bound
+    return _values(solver, reduced), money * info.objective_function_value if status == ends.kOptimal else -np.inf
+
+
+def _solved(reduced: Reduced, cone_sides: sparse.csr_array, money: float, options: dict[str, Any]) -> Any:
+    matrix = reduced.matrix
+    linear = np.flatnonzero(matrix.kind != CONE)
+    mixing = sparse.vstack([sparse.eye_array(len(matrix.kind), format="csr")[linear], cone_sides], format="csr")
+    rows, lower = sparse.csr_array(mixing @ matrix.rows), -(mixing @ matrix.constant)
     upper = np.full(len(lower), np.inf)
-    upper[: len(linear)] = np.where(part.kind[linear] == EQUAL, lower[: len(linear)], np.inf)
+    upper[: len(linear)] = np.where(matrix.kind[linear] == EQUAL, lower[: len(linear)], np.inf)
 
     problem = highspy.HighsLp()
     problem.num_row_, problem.num_col_ = rows.shape
-    problem.col_cost_, problem.col_lower_, problem.col_upper_ = part.cost / good_enough, part.lower, part.upper
+    problem.col_cost_, problem.offset_ = matrix.cost / money, reduced.fixed_cost / money
+    problem.col_lower_, problem.col_upper_ = matrix.lower, matrix.upper
     problem.row_lower_, problem.row_upper_ = lower, upper
     problem.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     problem.a_matrix_.start_, problem.a_matrix_.index_, problem.a_matrix_.value_ = rows.indptr, rows.indices, rows.data
-    problem.integrality_ = [highspy.HighsVarType(int(whole)) for whole in part.whole]
+    problem.integrality_ = [highspy.HighsVarType(int(whole)) for whole in matrix.whole]
     solver = highspy.Highs()
-    for name, value in {**_OPTIONS, "mip_abs_gap": 1.0, "time_limit": seconds}.items():
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
         solver.setOptionValue(name, value)
     solver.passModel(problem)
     solver.run()
+    return solver
+
+
+def _values(solver: Any, reduced: Reduced) -> Floats | None:
     if solver.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return None
     return reduced.restore(np.array(solver.getSolution().col_value))
 
 
-def _chords(matrix: Matrix) -> sparse.csr_array:
-    """Mixes of each cone's rows that keep a point inside it. They are exact where one leg is zero, as at night."""
+def _cone_sides(matrix: Matrix, per_quadrant: int, *, inside: bool) -> sparse.csr_array:
+    """Mixes of each cone's three rows that form a polygon. It is exact where one leg is zero, as at night."""
     lengths = np.flatnonzero(matrix.kind == CONE)[::3]
-    first_leg = matrix.rows[lengths + 1]
-    may_be_negative = (matrix.constant[lengths + 1] < 0) | ((first_leg < 0).sum(axis=1) > 0)
-    width = np.pi / 2 / _CHORDS_PER_QUADRANT
-    cone, chord = np.nonzero(np.arange(2 * _CHORDS_PER_QUADRANT) < _CHORDS_PER_QUADRANT * (1 + may_be_negative[:, None]))
-    angle = (chord + 0.5) * width
-    factors = np.column_stack([np.full(len(angle), np.cos(width / 2)), -np.cos(angle), -np.sin(angle)])
+    may_be_negative = (matrix.constant[lengths + 1] < 0) | ((matrix.rows[lengths + 1] < 0).sum(axis=1) > 0)
+    counts = per_quadrant * (1 + may_be_negative) + (not inside)
+    cone, side = np.nonzero(np.arange(2 * per_quadrant + 1) < counts[:, None])
+    width = np.pi / 2 / per_quadrant
+    angle, reach = ((side + 0.5) * width, np.cos(width / 2)) if inside else (side * width, 1.0)
+    factors = np.column_stack([np.full(len(angle), reach), -np.cos(angle), -np.sin(angle)]).round(15)
     places = np.repeat(np.arange(len(angle)), 3), (lengths[cone, None] + np.arange(3)).ravel()
     return sparse.csr_array((factors.ravel(), places), shape=(len(angle), len(matrix.kind)))

@@ -7,10 +7,11 @@ import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import ONE, Box, Program
+from mgsizer.solvers.points import TOLERANCE
 
 _MOST_PATTERNS = 16
 _COUNTS_APART = 4  # more running units than this are treated as one state
-_WORTH_SPLITTING = 0.004  # mean abuse, in peak loads
+_WORTH_SPLITTING = 0.2  # mean abuse in peak loads, for each unit of the gap sought
 
 State = tuple[tuple[int, float, float], ...]  # columns with their limits
 
@@ -63,6 +64,12 @@ def all_switches(program: Program) -> list[Switch]:
     return machines + stores
 
 
+def worked_against_itself(program: Program, point: Floats) -> list[Switch]:
+    """The stores that charge and discharge at once."""
+    stores = [switch for switch in all_switches(program) if switch.opposite is not None]
+    return [store for store in stores if store.abuse(program, point[None]).max() > TOLERANCE]
+
+
 def pattern_boxes(program: Program, box: Box, switches: tuple[Switch, ...]) -> list[Box]:
     """One box for each way to set the switches. Together they cover every step of every design in `box`."""
     boxes = []
@@ -75,7 +82,7 @@ def pattern_boxes(program: Program, box: Box, switches: tuple[Switch, ...]) -> l
 
 
 def with_worst_switch(
-    program: Program, box: Box, switches: tuple[Switch, ...], parts: Floats, share: Floats
+    program: Program, box: Box, switches: tuple[Switch, ...], parts: Floats, share: Floats, gap: float
 ) -> tuple[Switch, ...]:
     """The switches, and one more if it is abused and there is room."""
     patterns = len(pattern_boxes(program, box, switches))
@@ -85,4 +92,4 @@ def with_worst_switch(
         if switch not in switches and patterns * len(switch.states(program, box)) <= _MOST_PATTERNS
     ]
     abuse, worst = max(abuses, key=lambda pair: pair[0], default=(0.0, None))
-    return (*switches, worst) if worst and abuse > _WORTH_SPLITTING else switches
+    return (*switches, worst) if worst and abuse > _WORTH_SPLITTING * min(gap, 0.02) else switches

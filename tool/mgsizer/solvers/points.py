@@ -4,12 +4,15 @@ import numpy as np
 
 from mgsizer.case.technology import CHILLERS
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import Program
+from mgsizer.model.program import Flags, Program
 from mgsizer.solution import Design, Plant
 
 NOISE = 1e-7  # of the peak load
-NEGLIGIBLE_SIZE = 1e-6
+NEGLIGIBLE_SIZE = 1e-5
 TOLERANCE = 3e-6  # a third of the audit's
+
+# An interior-point solver leaves whatever costs nothing, such as unpriced reserve, at an arbitrary level.
+_SPARE_IF_FREE = ("contingency_kw", "up_kw", "down_kw", "kw", "kwh")
 
 
 def rounded_up(program: Program, point: Floats) -> Floats:
@@ -32,8 +35,14 @@ def tidied(program: Program, point: Floats) -> Floats:
         point[:, first], point[:, second] = np.maximum(net_charge, 0), np.maximum(-net_charge, 0) * round_trip
     for length, first_leg, second_leg in program.cones:
         point[:, length[0].column] = np.hypot(program.evaluate(first_leg, point), program.evaluate(second_leg, point))
-    _trim_free_columns(program, point)
+    _trim(program, point, np.isin(program.names, _SPARE_IF_FREE) & (program.cost == 0))
     _drop_unbuilt(program, point)
+    for column in np.flatnonzero(np.array(program.names) == "starts"):
+        units_on = program.evaluate(program.readouts[program.owners[column], "units_on"], point)
+        point[:, column] = np.maximum(units_on - np.roll(units_on, 1), 0).round()
+    only_bounded_below = np.array(program.names) == "unpaid_cells"
+    point[:, only_bounded_below] += 1
+    _trim(program, point, only_bounded_below)
     return point
 
 
@@ -66,16 +75,16 @@ def design_of(program: Program, point: Floats) -> Design:
     return Design(plants, program.evaluate(program.readouts["", "unserved_kw"], point), program.cost_of(point))
 
 
-def _trim_free_columns(program: Program, point: Floats) -> None:
-    """An interior-point solver leaves whatever costs nothing, such as unpriced reserve, at an arbitrary level."""
-    trimmed = np.isin(program.names, ("contingency_kw", "up_kw", "down_kw", "kw", "kwh")) & (program.cost == 0)
+def _trim(program: Program, point: Floats, trimmed: Flags) -> None:
+    """Lower these columns as far as the rows allow."""
     trimmed[[product.size for product in program.products]] = False
     for column in sorted(np.flatnonzero(trimmed), key=lambda column: not program.per_step[column]):
         spare = point[:, column] - program.box.lower[column]
         for row in (*program.step_rows, *program.overall_rows):
             weight = sum(term.factor * program.data[:, term.datum] for term in row.terms if term.column == column)
             if np.any(weight):
-                slack = 0.0 if row.is_equality else np.maximum(program.evaluate(row.terms, point), 0.0)
+                value = program.evaluate(row.terms, point)
+                slack = 0.0 if row.is_equality else np.maximum(value.mean() if row in program.overall_rows else value, 0)
                 helps = np.abs(weight) if row.is_equality else weight
                 spare = np.where(helps > 0, np.minimum(spare, slack / np.where(helps > 0, helps, 1)), spare)
         spare = spare if program.per_step[column] else spare.min()
@@ -85,6 +94,9 @@ def _trim_free_columns(program: Program, point: Floats) -> None:
 def _drop_unbuilt(program: Program, point: Floats) -> None:
     capacities = np.isin(program.names, ("kw", "kwh"))
     point[:, capacities & (point[0] < NEGLIGIBLE_SIZE) & (program.box.lower == 0)] = 0
+    for _, binary, size in program.products:
+        if not program.per_step[binary] and not point[0, binary] and point[0, size] < 10 * TOLERANCE:
+            point[:, size] = 0
     for tech in program.case.enabled():
         owned = program.owned_by(tech.name)
         if not point[0, owned & capacities].any():

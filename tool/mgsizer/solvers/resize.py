@@ -6,26 +6,62 @@ import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Program
-from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
+from mgsizer.solvers.patterns import worked_against_itself
+from mgsizer.solvers.points import rounded_up, tidied
+from mgsizer.solvers.schedule import mended_schedule
+from mgsizer.solvers.shortfalls import lenient, short_steps
 from mgsizer.solvers.tracker import Tracker
 
-
-def resize(program: Program, switches: Floats, tracker: Tracker, box: Box | None = None) -> Optimum | None:
-    """The best design that switches as this point does, offered to the tracker; None if there is none."""
-    box = box or program.box
-    free = solve_layout(lay_out(program, box, switches), tracker.seconds_left())
-    if not isinstance(free, Optimum):
-        return None
-    # Stores keep their freedom of direction unless they abuse it. Then the solution settles only the idle steps.
-    return _offered(program, free, tracker) or directed(program, switches, switches + 1e-6 * free.point, tracker, box)
+_PENALTY = 0.5  # of the whole cost, for falling short by a peak load in one step
+_REPAIRS = 3
 
 
-def directed(program: Program, switches: Floats, directions: Floats, tracker: Tracker, box: Box) -> Optimum | None:
-    optimum = solve_layout(lay_out(program, box, switches, directions), tracker.seconds_left())
-    return _offered(program, optimum, tracker) if isinstance(optimum, Optimum) else None
+def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracker: Tracker) -> Optimum | None:
+    """A design that switches nearly as the schedule does, offered to the tracker. The schedule may fall short."""
+    box, directions = _without_unused(program, schedule), schedule if burns_surplus else None
+    for repair in range(_REPAIRS):
+        eased = lenient(dataclasses.replace(program, box=box), _PENALTY * 10**repair * program.cost_of(schedule))
+        choices = Choices(schedule, directions, short_steps(program, schedule) > 0 if repair == 0 else None)
+        if repair:
+            choices = _with_more_units(eased, choices, tracker)
+        fitted = solve_layout(lay_out(eased, eased.box, choices), tracker.seconds_left())
+        if isinstance(fitted, Optimum) and directions is None and worked_against_itself(program, fitted.point):
+            directions = schedule + 1e-6 * fitted.point  # which settles only the steps in which a store was idle
+            choices = dataclasses.replace(choices, directions=directions)
+            fitted = solve_layout(lay_out(eased, eased.box, choices), tracker.seconds_left())
+        box = program.box
+        if not isinstance(fitted, Optimum):
+            continue
+        schedule = tidied(program, fitted.point)
+        if (short := np.flatnonzero(short_steps(program, schedule))).size:
+            schedule = mended_schedule(program, dataclasses.replace(fitted, point=schedule), short, tracker)
+        if (point := tracker.offer(program, schedule)) is not None:
+            return dataclasses.replace(fitted, point=point)
+        directions = schedule
+    return None
 
 
-def without_unused(program: Program, point: Floats) -> Box:
+def offer_best_with(program: Program, choices: Choices, tracker: Tracker) -> None:
+    optimum = solve_layout(lay_out(program, program.box, choices), tracker.seconds_left())
+    if isinstance(optimum, Optimum):
+        tracker.offer(program, optimum.point)
+
+
+def _with_more_units(eased: Program, choices: Choices, tracker: Tracker) -> Choices:
+    """Let the sizes that come in whole numbers grow too, and round them up."""
+    counted = eased.whole & ~eased.per_step
+    if not counted.any():
+        return choices
+    box = eased.box.narrowed(counted, choices.switches[0, counted], np.inf)
+    relaxed = dataclasses.replace(eased, whole=eased.whole & eased.per_step)
+    grown = solve_layout(lay_out(relaxed, box, choices), tracker.seconds_left())
+    if not isinstance(grown, Optimum):
+        return choices
+    return dataclasses.replace(choices, switches=np.where(counted, rounded_up(eased, grown.point), choices.switches))
+
+
+def _without_unused(program: Program, point: Floats) -> Box:
     """Leaving out what a design does not use makes the solve faster."""
     box = program.box
     for tech in program.case.enabled():
@@ -33,8 +69,3 @@ def without_unused(program: Program, point: Floats) -> Box:
         if not np.any(point[0, sizes] > 0):
             box = box.narrowed(sizes, 0, box.lower[sizes])
     return box
-
-
-def _offered(program: Program, optimum: Optimum, tracker: Tracker) -> Optimum | None:
-    point = tracker.offer(program, optimum.point)
-    return None if point is None else dataclasses.replace(optimum, point=point)

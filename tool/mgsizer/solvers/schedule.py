@@ -1,19 +1,28 @@
 """A schedule for the whole horizon at fixed sizes, window by window."""
 
+from dataclasses import replace
+from itertools import pairwise, zip_longest
+
 import numpy as np
 
+from mgsizer.case.technology import STORES
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import Box, Program
-from mgsizer.solvers.horizon import Optimum
+from mgsizer.model.program import Box, Indices, Program
+from mgsizer.solvers.conic import ROUGH
+from mgsizer.solvers.grouping import data_traits
+from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.shortfalls import step_penalties
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.window import Dispatcher, Window
 
 _WINDOW_H, _LOOKAHEAD_H = 24, 12
 _MOST_WINDOW_STEPS = 48
-_CHAINS = 8  # the same on every machine, so that the answer is too
+_CHAINS = 16  # the same on every machine, so that the answer is too
+_EXAMPLES = 5
 _WINDOW_GAP = 0.003
 _SHORTFALL_PRICE = 30  # in mean costs of a step, for a whole peak load
+_LAST_RESORT_PRICE = 1e5
 _POLICY_MARGIN = 1.05  # errs towards keeping a yearly limit
 
 
@@ -25,17 +34,24 @@ def first_schedule(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
         _run(dispatcher, [[Window(0, steps)]], point, tracker)
         return point
     lookahead = length * _LOOKAHEAD_H // _WINDOW_H
-    starts = np.arange(0, steps, length)
-    chains = np.array_split(starts, np.clip(len(starts) // 8, 1, _CHAINS))
-    windows = [
-        [Window(at, min(length, steps - at), lookahead, follows=at != chain[0], precedes=False) for at in chain]
-        for chain in chains
-    ]
-    _run(dispatcher, windows, point, tracker)
+    chains = _chains([Window(at, min(length, steps - at), lookahead, precedes=False) for at in range(0, steps, length)])
+    _roll(dispatcher, [[replace(first, follows=False), *rest] for first, *rest in chains], plan, point, tracker)
     margin = max(length // 2, *(row.lag for row in program.step_rows))
-    seams = [[Window(chain[0] - margin, min(steps, 2 * margin))] for chain in chains]
+    seams = [[Window(chain[0].start - margin, min(steps, 2 * margin))] for chain in chains]
     _run(dispatcher, seams, point, tracker)
     return point
+
+
+def store_directions(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
+    """Where nothing else is switched, the relaxation at the plan's sizes shows when to charge, however far ahead."""
+    sizes = plan.point[0, program.sizes]
+    may_grow = np.isin(program.owners, [tech.name for tech in program.case.enabled(*STORES)])[program.sizes]
+    box = program.box.narrowed(program.sizes, sizes, np.where(may_grow, np.inf, sizes))
+    for limits in (box, Box(box.lower, program.box.upper)):
+        relaxed = solve_layout(lay_out(program, limits), tracker.seconds_left(), ROUGH)
+        if isinstance(relaxed, Optimum):
+            return rounded_up(program, np.where(relaxed.point < 1e-5, 0.0, relaxed.point))
+    return first_schedule(program, plan, tracker)
 
 
 def improved_schedule(program: Program, plan: Optimum, round_number: int, tracker: Tracker) -> Floats:
@@ -44,17 +60,57 @@ def improved_schedule(program: Program, plan: Optimum, round_number: int, tracke
     length = min(_window_steps(program), program.steps)
     offset = round(length * 0.38 * (round_number + 1)) % length
     edges = offset + np.append(np.arange(0, program.steps, length), program.steps)
-    windows = [Window(start, end - start) for start, end in zip(edges[:-1], edges[1:], strict=True)]
-    chains = np.array_split(np.arange(len(windows)), np.clip(len(windows) // 8, 1, _CHAINS))
-    _run(dispatcher, [[windows[index] for index in chain] for chain in chains], point, tracker, only_if_cheaper=True)
+    windows = [Window(start, end - start) for start, end in pairwise(edges)]
+    _run(dispatcher, _chains(windows), point, tracker, only_if_cheaper=True)
     return point
+
+
+def mended_schedule(program: Program, plan: Optimum, short: Indices, tracker: Tracker) -> Floats:
+    """Solve again around the steps that fall short, at a price that leaves no shortfall which switching can cure."""
+    dispatcher, point = _dispatcher(program, plan, _LAST_RESORT_PRICE), plan.point.copy()
+    length = min(_window_steps(program), program.steps)
+    starts: list[int] = []
+    for step in short:
+        if not starts or step >= starts[-1] + length * 3 // 4:
+            starts.append(step - length // 2)
+    _run(dispatcher, _chains([Window(start, length) for start in starts]), point, tracker, only_if_cheaper=True)
+    return point
+
+
+def _chains(windows: list[Window]) -> list[list[Window]]:
+    """Runs of neighbouring windows, long enough that windows solved at the same time never touch."""
+    parts = np.array_split(np.arange(len(windows)), np.clip(len(windows) // 6, 1, _CHAINS))
+    return [[windows[index] for index in part] for part in parts]
+
+
+def _roll(dispatcher: Dispatcher, chains: list[list[Window]], plan: Optimum, point: Floats, tracker: Tracker) -> None:
+    """Once enough windows are solved, each new one searches only where the most similar ones disagree."""
+    traits, steps = data_traits(dispatcher.program, plan), len(point)
+    solved: list[Window] = []
+
+    def schedule(window: Window) -> Floats | None:
+        alike = [other.steps(steps) for other in solved if other.length == window.length]
+        examples = None
+        if len(alike) >= _CHAINS:
+            distances = np.square(traits[alike] - traits[window.steps(steps)]).sum(axis=(1, 2))
+            examples = point[np.array(alike)[np.argsort(distances, kind="stable")[:_EXAMPLES]]]
+        return dispatcher.schedule(window, point, tracker.seconds_left(), examples)
+
+    for windows in _rounds(chains):
+        for window, rows in zip(windows, tracker.map(schedule, windows), strict=True):
+            if rows is not None:
+                point[window.steps(steps)] = rows
+                solved.append(window)
+
+
+def _rounds(chains: list[list[Window]]) -> list[list[Window]]:
+    return [[window for window in windows if window] for windows in zip_longest(*chains)]
 
 
 def _run(
     dispatcher: Dispatcher, chains: list[list[Window]], point: Floats, tracker: Tracker, only_if_cheaper: bool = False
 ) -> None:
-    for position in range(max(map(len, chains))):
-        windows = [chain[position] for chain in chains if position < len(chain)]
+    for windows in _rounds(chains):
         results = tracker.map(lambda window: dispatcher.schedule(window, point, tracker.seconds_left()), windows)
         for window, rows in zip(windows, results, strict=True):
             steps = window.steps(len(point))
@@ -62,7 +118,7 @@ def _run(
                 point[steps] = rows
 
 
-def _dispatcher(program: Program, plan: Optimum) -> Dispatcher:
+def _dispatcher(program: Program, plan: Optimum, shortfall_price: float = _SHORTFALL_PRICE) -> Dispatcher:
     sizes, per_step = plan.point[0], program.per_step
     upper = np.where(program.is_shortfall, np.inf, program.box.upper)
     for tech in program.case.enabled():
@@ -74,8 +130,8 @@ def _dispatcher(program: Program, plan: Optimum) -> Dispatcher:
         for term in row.terms:
             cost[term.column] -= _POLICY_MARGIN * price * term.factor
     typical = max(program.cost_of(plan.point), np.abs(cost[per_step]).max(initial=0) / 10) or 1.0
-    cost = np.where(per_step, cost / typical, 0.0) + _SHORTFALL_PRICE * step_penalties(program)
-    return Dispatcher(program, box, cost, _SHORTFALL_PRICE * 10, _WINDOW_GAP)
+    cost = np.where(per_step, cost / typical, 0.0) + shortfall_price * step_penalties(program)
+    return Dispatcher(program, box, cost, shortfall_price * 10, _WINDOW_GAP)
 
 
 def _window_steps(program: Program) -> int:

@@ -8,18 +8,18 @@ import pyscipopt
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Program
-from mgsizer.solvers.horizon import Layout, lay_out
+from mgsizer.solvers.horizon import Choices, Layout, lay_out
 from mgsizer.solvers.matrix import CONE, EQUAL, Matrix
 from mgsizer.solvers.points import TOLERANCE
-from mgsizer.solvers.resize import directed
+from mgsizer.solvers.resize import offer_best_with
 from mgsizer.solvers.tracker import OutOfTimeError, Tracker
 
 _CONE_SCALE = 10  # SCIP's tolerance applies to the squares, which would be tiny in peak loads
 _COST_RANGE = 1e4
 
 
-def solve_with_scip(program: Program, box: Box, tracker: Tracker) -> None:
-    """`box` must hold every design that is cheaper than the tracker's."""
+def solve_with_scip(program: Program, box: Box, tracker: Tracker, outside: float = np.inf) -> None:
+    """No design outside the box may cost less than `outside`."""
     tracker.announce("Searching with SCIP")
     layout = lay_out(program, box)
     money = (np.abs(layout.matrix.cost).max() or 1.0) / _COST_RANGE
@@ -27,7 +27,7 @@ def solve_with_scip(program: Program, box: Box, tracker: Tracker) -> None:
     model.hideOutput()
     variables = _add_matrix(model, layout.matrix, money)
     _add_choices(model, program, box, layout, variables)
-    known_cost = tracker.cost
+    known_cost = min(tracker.cost, outside)
     if tracker.design:
         model.setObjlimit(known_cost / money)
 
@@ -58,7 +58,7 @@ def _offer(program: Program, point: Floats, tracker: Tracker) -> None:
     if tracker.offer(program, point) is None:
         switches = np.where(program.whole, point.round(), np.where(point > TOLERANCE, point, 0.0))
         try:
-            directed(program, switches, switches, tracker, program.box)
+            offer_best_with(program, Choices(switches, switches), tracker)
         except OutOfTimeError:
             return  # an exception must not pass through SCIP, which has its own time limit
 

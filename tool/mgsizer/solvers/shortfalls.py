@@ -8,7 +8,7 @@ from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Program
 from mgsizer.solution import Shortfall
 
-_NOTICEABLE = 1e-5  # of the peak load
+_NOTICEABLE = 1e-6  # of the peak load
 
 # Weight, what fails, what would help. The weights put the blame on a reserve before they put it on a load.
 _STEP_REQUIREMENTS = {

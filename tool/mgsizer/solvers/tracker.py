@@ -41,7 +41,7 @@ class Tracker:
     @property
     def cutoff(self) -> float:
         """A bound this high proves the gap."""
-        return self.cost * (1 - self.gap)
+        return self.cost * (1 - self.gap * (1 - 1e-9))  # rounding must not put it just short
 
     @property
     def finished(self) -> bool:

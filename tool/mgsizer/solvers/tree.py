@@ -7,6 +7,7 @@ import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import ONE, Box, Program
+from mgsizer.solution import ACCURACY
 from mgsizer.solvers.conic import ROUGH, solve_conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.hull import Hull, HullLayout, solve_hull
@@ -37,18 +38,37 @@ class Tree:
     def bound(self) -> float:
         return min([self._outside, *(node.bound for node in self.nodes)])
 
+    @property
+    def box(self) -> Box:
+        """Holds every design that has not been ruled out."""
+        boxes = [node.box for node in self.nodes] or [self._program.box]
+        return Box(np.min([box.lower for box in boxes], axis=0), np.max([box.upper for box in boxes], axis=0))
+
+    @property
+    def switches(self) -> tuple[Switch, ...]:
+        """Those of the most promising node."""
+        return min(self.nodes, key=lambda node: node.bound).switches if self.nodes else ()
+
+    def adopt(self, switches: tuple[Switch, ...]) -> None:
+        """Use switches that have proved necessary, rather than find them out node by node."""
+        self.nodes = [
+            dataclasses.replace(node, switches=switches, groups=None) if set(node.switches) < set(switches) else node
+            for node in self.nodes
+        ]
+
     def tighten(self, groups: Groups, ceiling: float) -> None:
         """Cut off the sizes at which even the relaxation costs more than the ceiling."""
-        box = Box(*(pick([getattr(node.box, side) for node in self.nodes], axis=0) for side, pick in _SIDES))
-        switches = min(self.nodes, key=lambda node: node.bound).switches
-        box = tightened(self._program, groups, box, switches, ceiling, self._tracker)
+        if not self.nodes:
+            return
+        box = tightened(self._program, groups, self.box, self.switches, ceiling, self._tracker)
         self._outside = min(self._outside, ceiling)
         everything = np.arange(len(box.lower))
         nodes = [dataclasses.replace(node, box=node.box.narrowed(everything, box.lower, box.upper)) for node in self.nodes]
         self.nodes = [dataclasses.replace(node, groups=None) for node in nodes if (node.box.lower <= node.box.upper).all()]
+        self._tracker.prove(self.bound)
 
-    def grow(self, groups: Groups, goal: float, work: float) -> bool:
-        """Raise the bound towards the goal. Returns whether it got as far as these groups can take it."""
+    def grow(self, groups: Groups, goal: float, work: float) -> float:
+        """Raise the bound towards the goal. Returns the work left, if it got there or as far as it can."""
         while work > 0:
             self.nodes.sort(key=lambda node: node.bound)
             goal = min(goal, self._tracker.cutoff)
@@ -58,13 +78,13 @@ class Tree:
                     break
                 jobs += self._successors(self.nodes.pop(0), groups)
             if not jobs:
-                return True
+                break
             for node, spent in self._tracker.map(lambda job: self._solved(job, groups), jobs):
                 work -= spent
                 if node.bound < np.inf:
                     self.nodes.append(node)
             self._tracker.prove(self.bound)
-        return False
+        return work
 
     def _successors(self, node: Node, groups: Groups) -> list[Node]:
         if node.groups is not groups or node.cut is None:
@@ -79,12 +99,10 @@ class Tree:
         hull = solve_hull(program, groups, node.box, node.switches, self._tracker.seconds_left())
         if not isinstance(hull, Hull):
             return Node(node.box, node.switches, max(node.bound, hull), groups), 1.0
-        switches = with_worst_switch(program, node.box, node.switches, hull.parts, groups.share)
+        gap = self._tracker.gap if self._tracker.design else ACCURACY  # a single step may prove that there is no design
+        switches = with_worst_switch(program, node.box, node.switches, hull.parts, groups.share, gap)
         bound, current = max(node.bound, hull.optimum.bound), groups if switches == node.switches else None
         return Node(node.box, switches, bound, current, hull.sizes.copy(), _best_cut(program, node.box, hull)), hull.work
-
-
-_SIDES = (("lower", np.min), ("upper", np.max))
 
 
 def tightened(
@@ -102,6 +120,8 @@ def tightened(
 
     jobs = [(column, sign) for column in program.sizes if box.lower[column] < box.upper[column] for sign in (1, -1)]
     for (column, sign), least in zip(jobs, tracker.map(extreme, jobs), strict=True):
+        if least == np.inf:
+            return box.narrowed(column, np.inf, 0)  # nothing is that cheap
         if np.isfinite(least):
             least -= _SAFETY * (abs(least) + 0.1)
             limit = sign * (np.ceil(least) if program.whole[column] else least)

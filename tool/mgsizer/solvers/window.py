@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import Box, Indices, Program, Row, Term
-from mgsizer.solvers.horizon import envelopes
-from mgsizer.solvers.matrix import AT_LEAST, Assembly, Entries
+from mgsizer.model.program import ONE, Box, Indices, Program, Row, Term
+from mgsizer.solvers.horizon import add_direction, envelopes
+from mgsizer.solvers.matrix import Assembly, Entries
 from mgsizer.solvers.milp import solve_milp
-from mgsizer.solvers.patterns import all_switches
-from mgsizer.solvers.points import TOLERANCE
+from mgsizer.solvers.patterns import Switch, worked_against_itself
 
 
 @dataclass(frozen=True)
@@ -35,34 +34,42 @@ class Dispatcher:
     mismatch_cost: float  # of not meeting a neighbouring step
     good_enough: float  # per step
 
-    def schedule(self, window: Window, point: Floats, seconds: float) -> Floats | None:
-        """New rows of `point` for the window's steps."""
+    def schedule(self, window: Window, point: Floats, seconds: float, examples: Floats | None = None) -> Floats | None:
+        """New rows of `point` for the window's steps. Choices on which all `examples` of such rows agree are copied."""
         program = self.program
-        stores = [(switch.column, switch.opposite) for switch in all_switches(program) if switch.opposite]
-        directed: list[tuple[int, int]] = []
-        while True:
-            rows = self._solve(window, point, directed, seconds)
-            if rows is None:
-                return None
+        lower, upper = (np.tile(side, (window.length + window.lookahead, 1)) for side in (self.box.lower, self.box.upper))
+        if examples is not None:
+            for side, pick in ((lower, np.min), (upper, np.max)):
+                side[: window.length, program.whole] = pick(examples, axis=0)[:, program.whole]
+        directed: list[Switch] = []
+        while (rows := self._solve(window, point, Box(lower, upper), directed, seconds)) is not None:
             # Direction binaries slow the search, and most windows never need them.
-            abused = [pair for pair in stores if pair not in directed and rows[:, pair].min(axis=1).max() > TOLERANCE]
+            abused = [store for store in worked_against_itself(program, rows) if store not in directed]
             if not abused:
-                return rows
+                break
             directed += abused
+        if examples is not None and (rows is None or self._falls_short(rows, examples)):
+            return self.schedule(window, point, seconds)
+        return rows
 
-    def _solve(self, window: Window, point: Floats, directed: list[tuple[int, int]], seconds: float) -> Floats | None:
+    def _falls_short(self, rows: Floats, examples: Floats) -> bool:
+        shortfalls = self.program.is_shortfall & self.program.per_step
+        return rows[:, shortfalls].sum() > examples[..., shortfalls].sum(axis=(1, 2)).max() + self.good_enough / 3
+
+    def _solve(
+        self, window: Window, point: Floats, limits: Box, directed: list[Switch], seconds: float
+    ) -> Floats | None:
         program, box, assembly = self.program, self.box, Assembly()
         span, horizon = window.length + window.lookahead, program.steps
         whole = program.whole & (np.arange(span) < window.length)[:, None]
-        columns = assembly.new_columns(whole.shape, box.lower, box.upper, self.cost, whole)
-        one = assembly.new_columns(1, 1.0, 1.0)
+        columns = assembly.new_columns(whole.shape, limits.lower, limits.upper, self.cost, whole)
 
         def place_at(offsets: Indices, term: Term) -> Entries:
             steps = (window.start + offsets) % horizon
             factors, source = term.factor * program.data[steps, term.datum], (offsets - term.lag) % horizon
             inside = source < span
             outside = point[(steps - term.lag) % horizon, term.column]
-            return [(np.where(inside, factors, factors * outside), np.where(inside, columns[source % span, term.column], one))]
+            return [(np.where(inside, factors, factors * outside), np.where(inside, columns[source % span, term.column], columns[0, ONE]))]
 
         for row in [*program.step_rows, *envelopes(program, box, per_step=True)]:
             offsets = self._row_offsets(row, window)
@@ -73,12 +80,9 @@ class Dispatcher:
                 assembly.add(joints, [(1, slack[0]), (-1, slack[1])])
         for cone in program.cones:
             assembly.place_cone(cone, span, lambda term: place_at(np.arange(span), term))
-        for first, second, limit in program.exclusions:
-            if (first, second) in directed:
-                power = sum(term.factor * box.upper[term.column] for term in limit)
-                charging = assembly.new_columns(span, upper=1.0, whole=np.arange(span) < window.length)
-                assembly.new_rows(span, AT_LEAST, [(power, charging), (-1, columns[:, first])])
-                assembly.new_rows(span, AT_LEAST, [(power, one), (-power, charging), (-1, columns[:, second])])
+        for exclusion in program.exclusions:
+            if Switch(exclusion.first, exclusion.second) in directed:
+                add_direction(assembly, exclusion, box, columns, np.arange(span) < window.length)
 
         values = solve_milp(assembly.matrix(), self.good_enough * window.length, seconds)
         if values is None:

@@ -1,0 +1,33 @@
+"""Solve a short horizon to the end: HiGHS on tangents of the cones, with more of them until the gap closes."""
+
+import numpy as np
+
+from mgsizer.model.program import Box, Program
+from mgsizer.solvers.horizon import Choices, lay_out
+from mgsizer.solvers.milp import bound_milp
+from mgsizer.solvers.resize import offer_best_with
+from mgsizer.solvers.scip import solve_with_scip
+from mgsizer.solvers.tracker import Tracker
+
+_TANGENTS_PER_QUADRANT = (24, 200)  # miss at most 0.05 % and 0.001 % of the reserve
+
+
+def solve_exactly(program: Program, box: Box, tracker: Tracker) -> None:
+    """`box` must hold every design that is cheaper than the tracker's cutoff."""
+    multiplied = [product.size for product in program.products]
+    multiplied += [term.column for exclusion in program.exclusions for term in exclusion.limit]
+    if tracker.design and np.isfinite(box.upper[multiplied]).all():
+        tracker.announce("Searching every schedule")
+        layout, outside = lay_out(program, box, directed=True), tracker.cutoff
+        for tangents in _TANGENTS_PER_QUADRANT:
+            values, bound = bound_milp(layout.matrix, tangents, tracker.gap / 3, tracker.seconds_left())
+            if values is not None:
+                point = values[layout.columns]
+                point = np.where(program.whole, point.round(), point)
+                tracker.offer(program, point)
+                offer_best_with(program, Choices(point, point), tracker)
+            tracker.prove(min(bound, outside))
+            if tracker.finished:
+                return
+    # SCIP needs no limit on the sizes, and so no big M, but it is several times slower.
+    solve_with_scip(program, box, tracker, outside=tracker.cutoff)

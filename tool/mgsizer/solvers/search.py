@@ -1,0 +1,168 @@
+"""The search for a long horizon: in turn, better designs from schedules and better bounds from the tree."""
+
+import numpy as np
+
+from mgsizer.case.timeseries import Floats
+from mgsizer.model.program import Program
+from mgsizer.solvers.candidates import NARROW, WIDE, Candidate, descend
+from mgsizer.solvers.grouping import Grouper, Groups
+from mgsizer.solvers.horizon import Optimum
+from mgsizer.solvers.hull import Hull, solve_hull, without_idle_links
+from mgsizer.solvers.resize import fit_sizes
+from mgsizer.solvers.schedule import first_schedule, improved_schedule, store_directions
+from mgsizer.solvers.shortfalls import short_steps
+from mgsizer.solvers.tracker import Tracker
+from mgsizer.solvers.tree import Tree
+
+_GROUP_COUNTS = (50, 120, 280, 600)
+_WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
+_PATIENCE = 3  # rounds on the bound before the schedule is solved again, which seldom gains 0.5 %
+_WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
+LOG=lambda *a: None
+
+class Search:
+    def __init__(self, program: Program, relaxed: Optimum, tracker: Tracker) -> None:
+        self._program, self._relaxed, self._tracker = program, relaxed, tracker
+        self._coarse = without_idle_links(program, relaxed)
+        self.tree = Tree(self._coarse, tracker)
+        self._grouper = Grouper.from_relaxation(program, relaxed)
+        self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
+        self._best: Optimum | None = None
+        self._grouped_for: Optimum | None = None
+        self._level = self._rounds = 0
+        self._tightened_at = np.inf
+        self._tried: list[Floats] = []
+
+    def start(self) -> None:
+        """Find a good design early."""
+        self._tracker.announce("Looking for good sizes")
+        self._tighten()
+        self._explore()
+        if not self._tracker.finished:
+            self._try_new_sizes()
+
+    def continue_once(self) -> bool:
+        """One round on the bound and one on the design. Returns whether either moved."""
+        tracker = self._tracker
+        cost, bound, state = tracker.cost, tracker.bound, (self._level, len(self._tried))
+        self._raise_bound()
+        if not tracker.finished and not self._try_new_sizes() and self._best and self._rounds >= _PATIENCE:
+            self._improve(self._best)
+        self._rounds += 1
+        moved = tracker.cost < cost * (1 - 1e-5) or tracker.bound > bound * (1 + 1e-5)
+        return moved or self._rounds <= _PATIENCE or state != (self._level, len(self._tried))
+
+    @property
+    def _work(self) -> float:
+        return _WORK_PER_STEP * np.clip(self._program.steps, 1000, 9000)
+
+    def _groups(self, level: int) -> Groups:
+        return self._grouper.groups(_GROUP_COUNTS[level])
+
+    def _tighten(self) -> None:
+        if self._tracker.cost < 0.97 * self._tightened_at:
+            self._tightened_at = self._tracker.cost
+            self.tree.tighten(self._groups(0), self._tracker.cutoff)
+            LOG('tight',self.tree.box.lower[self._program.sizes],self.tree.box.upper[self._program.sizes])
+
+    def _explore(self) -> None:
+        """Cost has several valleys in the sizes. A schedule takes long, so look over all of them first."""
+        tracker, groups = self._tracker, self._groups(0)
+        first = descend(self._coarse, groups, self._relaxed.point[0], (), WIDE[:1], tracker)
+        if first:
+            self.tree.adopt(first.switches)
+        self.tree.grow(groups, np.inf, self._work / 10)
+
+    def _raise_bound(self) -> None:
+        tracker, work = self._tracker, self._work
+        tracker.announce("Proving the bound")
+        if self._best and self._grouped_for is not self._best:
+            self._regroup(self._best)
+        self._tighten()
+        while work > 0 and not tracker.finished:
+            groups = self._groups(self._level)
+            finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
+            work = self.tree.grow(groups, np.inf if finest else self._goal(groups), work)
+            LOG('level',self._level,self.tree.bound,len(self.tree.nodes),work,[(len(n.switches),n.sizes[self._program.sizes]) for n in self.tree.nodes[:1] if n.sizes is not None])
+            if finest:
+                return
+            self._level += work > 0
+
+    def _regroup(self, best: Optimum) -> None:
+        """Which prices group the steps best differs from case to case, so try each on the sizes that matter."""
+        program, sizes = self._program, best.point[0, self._program.sizes]
+        box = program.box.narrowed(program.sizes, sizes * np.where(program.whole[program.sizes], 1, 0.9), 1.1 * sizes)
+        box = box.narrowed(program.whole & ~program.per_step, 0, best.point[0, program.whole & ~program.per_step])
+
+        def bound_with(grouper: Grouper) -> float:
+            groups = grouper.groups(_GROUP_COUNTS[0] * 3 // 2)
+            hull = solve_hull(self._coarse, groups, box, self.tree.switches, self._tracker.seconds_left())
+            return hull.optimum.bound if isinstance(hull, Hull) else -np.inf
+
+        groupers = self._grouper.alternatives(best)
+        bounds=self._tracker.map(bound_with, groupers); LOG('regroup',np.array(bounds))
+        self._grouper = groupers[int(np.argmax(bounds))]
+        self._grouped_for = best
+
+    def _goal(self, groups: Groups) -> float:
+        """The bound from which finer groups gain more than further branching does."""
+        ceiling = self._estimate_of_best(groups)
+        LOG('ceiling',ceiling)
+        if ceiling is None:
+            return 0.0 if self._best else np.inf
+        return ceiling - 1.5 * max(self._tracker.cost - ceiling, 0.0)
+
+    def _estimate_of_best(self, groups: Groups) -> float | None:
+        sizes = self._best.point[0] if self._best else None
+        near = sizes is not None and descend(self._coarse, groups, sizes, self.tree.switches, (0.02,), self._tracker)
+        return near.plan.bound if near else None
+
+    def _try_new_sizes(self) -> bool:
+        """Returns whether any were worth a schedule."""
+        program, tracker = self._program, self._tracker
+        candidate = self._candidate()
+        if candidate is None:
+            return False
+        sizes = candidate.sizes[program.sizes]
+        self.tree.adopt(candidate.switches)
+        LOG('candidate',candidate.plan.bound,sizes,len(candidate.switches))
+        if any(np.allclose(sizes, old, rtol=0.03, atol=0.01) for old in self._tried):
+            return False
+        if self._best:
+            same_way = descend(self._coarse, self._groups(1), self._best.point[0], candidate.switches, NARROW, tracker)
+            LOG('near',same_way and same_way.plan.bound)
+            if same_way and candidate.plan.bound > (1 - _WORTH_A_SCHEDULE) * same_way.plan.bound:
+                return False
+        self._tried.append(sizes)
+        tracker.announce("Scheduling the generators")
+        schedule = (first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker)
+        self._settle(schedule)
+        return True
+
+    def _candidate(self) -> Candidate | None:
+        tracker, groups = self._tracker, self._groups(0)
+        nodes = sorted(self.tree.nodes, key=lambda node: node.bound)
+        starts = [node.sizes for node in nodes if node.sizes is not None][:2]
+        starts = starts or [self._relaxed.point[0]]
+        found = tracker.map(lambda sizes: descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker), starts)
+        LOG('found',[(c.plan.bound,c.sizes[self._program.sizes]) for c in found if c])
+        rough = min(filter(None, found), key=lambda candidate: candidate.plan.bound, default=None)
+        return rough and (descend(self._coarse, self._groups(1), rough.sizes, rough.switches, NARROW, tracker) or rough)
+
+    def _improve(self, best: Optimum) -> None:
+        self._tracker.announce("Improving the schedule")
+        self._settle(improved_schedule(self._program, best, self._rounds, self._tracker))
+
+    def _settle(self, schedule: Floats) -> None:
+        program, tracker = self._program, self._tracker
+        tracker.offer(program, schedule)
+        if tracker.finished:
+            return
+        tracker.announce("Fitting the sizes to the schedule")
+        short = short_steps(program, schedule)
+        LOG('schedule',program.cost_of(schedule),(short>0).sum(),short.max())
+        self._grouper = self._grouper.minding(np.argsort(-short, kind="stable")[: min(3, np.count_nonzero(short))])
+        fitted = fit_sizes(program, schedule, burns_surplus=not self._has_machines, tracker=tracker)
+        LOG('fitted',fitted and (program.cost_of(fitted.point),fitted.point[0,program.sizes]))
+        if fitted and (self._best is None or program.cost_of(fitted.point) < program.cost_of(self._best.point)):
+            self._best = fitted
