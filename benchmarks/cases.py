@@ -53,7 +53,7 @@ WEEKS = (
         (_WEEK, "reliability.violation_up=0.01", "reliability.violation_down=0.01"), 9_684_572,
     ),
     Run("week, PV bias", "hotel_base", CARTAGENA, (_WEEK, "reliability.pv_error_mean=0.1"), 9_538_587),
-    Run("week, slow ramps", "hotel_base", CARTAGENA, (_WEEK, _N_1, "DSL.ramp_up=0.25", "DSL.ramp_down=0.25"), 13_588_890),
+    Run("week, slow ramps", "hotel_n1", CARTAGENA, (_WEEK, "DSL.ramp_up=0.25", "DSL.ramp_down=0.25"), 13_588_890),
     Run("week, rate 0", "hotel_base", CARTAGENA, (_WEEK, "project.discount_rate=0"), 13_848_965),
 )  # fmt: skip
 

@@ -37,7 +37,10 @@ def main() -> int:
     print(HEADER, "|---" * (HEADER.count("|") - 1) + "|", sep="\n")
     missed = []
     for run in [runs[name] for name in options.names or runs]:
-        limits = [f"solver.gap={options.gap if run in SEARCHED else 0.0001}", f"solver.time_limit_s={options.time_limit}"]
+        limits = [
+            f"solver.gap={options.gap if run in SEARCHED else 0.0001}",
+            f"solver.time_limit_s={options.time_limit}",
+        ]
         auto_seconds = None
         for method in options.methods:
             measured = measure(run.workbook, run.series_file, [*run.settings, *limits, f"solver.method={method}"])

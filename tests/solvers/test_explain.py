@@ -9,6 +9,7 @@ from tests.model.by_hand import OPTIMISED, Z_95, battery, engine, given, pv
 from tests.support import make_case, make_series
 
 LOAD = make_series([80, 100, 20, 60])
+OVERSIZED = engine(min_load=0.3, **given(100))
 ERRORS = {"regulation": True, "load_error_sd": 0.1}
 
 IN_STEPS = {
@@ -17,14 +18,14 @@ IN_STEPS = {
     "no chiller": (make_case(make_series([50, 50], cooling_kw=[0, 35]), engine()), "cooling", 1, 35),
     "no source of heat": (make_case(make_series([50, 50], heat_kw=[0, 12]), engine()), "heat", 1, 12),
     "a limit below the peak": (make_case(LOAD, engine(max_kw=90)), "electricity", 1, 10),
-    "minimum load, always on": (make_case(LOAD, engine(min_load=0.3, **given(100))), "surplus", 2, 10),
-    "minimum load, switching": (make_case(LOAD, engine(min_load=0.3, **given(100)), operation=OPTIMISED), "surplus", 2, 10),
+    "minimum load, always on": (make_case(LOAD, OVERSIZED), "surplus", 2, 10),
+    "minimum load, switching": (make_case(LOAD, OVERSIZED, operation=OPTIMISED), "surplus", 2, 10),
     "no room upward": (make_case(LOAD, engine(max_kw=105), reliability=ERRORS), "up_reserve", 1, 10 * Z_95 - 5),
     "no room downward": (
         make_case(LOAD, engine(min_load=0.1, **given(190)), reliability=ERRORS), "down_reserve", 2, 2 * Z_95 - 1,
     ),
     "a long outage": (
-        make_case(make_series([50, 50]), engine(), reliability={"sustained_n_minus_1": True}), "sustained_n_minus_1", 0, 50,
+        make_case(LOAD, engine(), reliability={"sustained_n_minus_1": True}), "sustained_n_minus_1", 0, 100,
     ),
 }  # fmt: skip
 
@@ -70,13 +71,13 @@ def test_too_little_unserved_load_is_allowed():
 
 def test_one_low_hour_in_a_long_horizon_is_proven_infeasible():
     load_kw = np.where(np.arange(1200) == 700, 20, 80)
-    shortfall = only_shortfall(make_case(make_series(load_kw), engine(min_load=0.3, **given(100)), operation=OPTIMISED))
+    shortfall = only_shortfall(make_case(make_series(load_kw), OVERSIZED, operation=OPTIMISED))
     assert (shortfall.requirement, shortfall.first_step) == ("surplus", 700)
 
 
 def test_a_surplus_cannot_be_burnt_in_a_battery():
     store = battery(round_trip_efficiency=0.5, **given(200), min_kwh=50, max_kwh=50)
-    case = make_case(make_series([20, 20]), engine(min_load=0.3, **given(100)), store)
+    case = make_case(make_series([20, 20]), OVERSIZED, store)
     assert only_shortfall(case).requirement == "surplus"
 
 

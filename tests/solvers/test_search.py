@@ -34,7 +34,9 @@ def assert_proven(case):
 def test_switching_beats_always_on_and_repeats_on_any_number_of_cores():
     case = four_days()
     first, second = (solve_here(case, threads=threads) for threads in (1, 2))
-    steady = solve_here(dataclasses.replace(case, operation=dataclasses.replace(case.operation, commitment="always_on")))
+    steady = solve_here(
+        dataclasses.replace(case, operation=dataclasses.replace(case.operation, commitment="always_on"))
+    )
     assert first.status == "optimal"
     assert first.objective < 0.97 * steady.objective
     assert (first.objective, first.lower_bound) == (second.objective, second.lower_bound)

@@ -38,7 +38,9 @@ def test_the_child_gives_what_this_process_would_and_is_gone_afterwards():
 
 def test_cancelling_keeps_the_best_design_and_its_bound():
     cancel, case = threading.Event(), endless()
-    solution = solve_case(case, cancel=cancel, on_progress=lambda progress: progress.lower_bound and progress.objective and cancel.set())
+    solution = solve_case(
+        case, cancel=cancel, on_progress=lambda progress: progress.lower_bound and progress.objective and cancel.set()
+    )
     assert (solution.status, solution.stop_reason) == ("feasible", "cancelled")
     assert 0 < solution.gap < 0.5
     assert analyse(case, solution).audit_passed

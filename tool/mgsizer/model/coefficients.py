@@ -17,7 +17,8 @@ def compile_case(case: Case) -> Program:
     model = microgrid.model
     reader, declared = _Reader(model), model.declarations
     per_step = np.array([False, *(entry.per_step for entry in declared)])
-    step_rows, overall_rows = [], []
+    step_rows: list[Row] = []
+    overall_rows: list[Row] = []
     for constraint, on_average in model.constraints:
         row = reader.row(constraint)
         varies = any(per_step[term.column] or term.datum != NO_DATA for term in row.terms)

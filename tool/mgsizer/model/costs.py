@@ -87,7 +87,7 @@ def cells_beyond_wear(model: Model, plant: Equipment, cells_cost: Expression, un
 def _renewals(project: Project, tech: Technology, size: Size) -> tuple[Expression, Expression]:
     """Capacity bought again and capacity salvaged, each weighted by its discount factor."""
     life, end = tech.lifetime_years, project.lifetime_years
-    replaced = salvaged = 0
+    replaced = salvaged = 0.0
     for amount, first_year in ((size.new, 0), (size.existing, tech.remaining_years or life or end)):
         purchases = range(first_year, end, life or end)
         replaced += amount * sum(_discount(project, year) for year in purchases if year > 0)

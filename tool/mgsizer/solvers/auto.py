@@ -43,7 +43,9 @@ def _first_design_and_bound(program: Program, tracker: Tracker) -> Optimum | flo
     case = program.case
     if case.operation.commitment == "always_on":
         return relax_and_round(program, tracker)
-    steady = compile_case(dataclasses.replace(case, operation=dataclasses.replace(case.operation, commitment="always_on")))
+    steady = compile_case(
+        dataclasses.replace(case, operation=dataclasses.replace(case.operation, commitment="always_on"))
+    )
     jobs = (
         lambda: solve_layout(lay_out(program, program.box), tracker.seconds_left(), ROUGH),
         lambda: relax_and_round(steady, tracker),  # engines that never stop are one way to commit them

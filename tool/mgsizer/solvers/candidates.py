@@ -72,7 +72,10 @@ def _boxes_around(program: Program, sizes: Floats, width: float) -> list[Box]:
     boxes = [(np.where(few, at, centre - reach), np.where(few, at, centre + reach)) for at in (nearest, centre)]
     stores = [tech.name for tech in program.case.enabled(*STORES)]
     boxes.append((boxes[1][0], np.where(np.isin(program.owners, stores)[columns], np.inf, boxes[1][1])))
-    boxes += [(np.where(few, centre, centre / 2), np.where(few, centre, 2 * centre + 0.1)), (centre * few, np.inf)]
+    boxes += [
+        (np.where(few, centre, centre / 2), np.where(few, centre, 2 * centre + 0.1)),
+        (centre * few, centre + np.inf),
+    ]
     return [program.box.narrowed(columns, lower, upper) for lower, upper in boxes]
 
 

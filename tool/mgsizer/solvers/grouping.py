@@ -1,4 +1,4 @@
-"""Sort the steps of the horizon into groups of similar ones. Any grouping gives a valid bound; a good one, a tight one."""
+"""Sort the horizon's steps into groups of similar ones. Any grouping gives a valid bound, a good one a tight one."""
 
 import heapq
 from dataclasses import dataclass, field

@@ -81,7 +81,7 @@ class HullLayout:
             assembly.place_row(row, 1, self._overall)
 
         self.matrix = assembly.matrix()
-        for column in np.flatnonzero(program.cost):
+        for column in np.flatnonzero(program.cost).tolist():
             for factors, columns in self._overall(Term(program.cost[column], column)):
                 np.add.at(self.matrix.cost, columns, factors)
 
@@ -115,14 +115,16 @@ class HullLayout:
             for sign, limit in ((1, box.lower[column]), (-1, box.upper[column])):
                 if column != ONE and 0 < limit < np.inf:
                     entries = [(sign, parts.ravel()), (-sign * limit, shares.ravel())]
-                    self._box_rows.append((column, limit, assembly.new_rows(parts.size, AT_LEAST, entries), shares.ravel()))
+                    self._box_rows.append(
+                        (column, limit, assembly.new_rows(parts.size, AT_LEAST, entries), shares.ravel())
+                    )
 
     def _add_step_columns(self, index: int, pattern: Box) -> None:
         program, assembly, count = self._program, self._assembly, len(self._groups)
         factors, columns = self._factors[index], self._columns[index]
         products = {product.result: product for product in program.products if program.per_step[product.binary]}
         rows: list[Row] = []
-        for column in np.flatnonzero(program.per_step):
+        for column in np.flatnonzero(program.per_step).tolist():
             lower, upper, product = pattern.lower[column], pattern.upper[column], products.get(column)
             if product and pattern.lower[product.binary] == pattern.upper[product.binary]:
                 factors[column] = pattern.lower[product.binary] * factors[product.size]
@@ -167,7 +169,9 @@ class HullLayout:
             offset[np.abs(offset) < 1e-12] = 0
             above, below = assembly.new_columns((2, *parts.shape))
             for side, extreme in ((above, groups.highest(offset)), (below, groups.highest(-offset))):
-                assembly.new_rows(parts.size, AT_LEAST, [((factors * extreme).ravel(), parts.ravel()), (-1, side.ravel())])
+                assembly.new_rows(
+                    parts.size, AT_LEAST, [((factors * extreme).ravel(), parts.ravel()), (-1, side.ravel())]
+                )
             assembly.new_rows(len(groups), EQUAL, [(1, above), (-1, below)])
             excess = groups.mean(np.maximum(offset, 0))
             assembly.new_rows(len(groups), AT_LEAST, [(excess, self.sizes[column]), (-1, above)])
@@ -193,7 +197,9 @@ class HullLayout:
             assembly.add(arriving[targets], [(counts / groups.steps[targets], handed_over)])
             for row in self._limits_of(column):
                 assembly.place_row(
-                    row, len(counts), lambda t: [(t.factor, handed_over if t.column == column else self.sizes[t.column])]
+                    row,
+                    len(counts),
+                    lambda t: [(t.factor, handed_over if t.column == column else self.sizes[t.column])],
                 )
             self._earlier[column] = earlier
         return self._earlier[column]

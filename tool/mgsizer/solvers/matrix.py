@@ -13,7 +13,7 @@ from mgsizer.model.program import Flags, Indices, Row, Term, Terms
 AT_LEAST, EQUAL, CONE = 0, 1, 2
 ZERO_COLUMN = 0  # stands in for whatever is known to be zero
 
-Entries = Iterable[tuple[ArrayLike, ArrayLike]]  # factors, and the columns that they multiply
+Entries = Iterable[tuple[Floats | float, Indices | int]]  # factors, and the columns that they multiply
 Placement = Callable[[Term], Entries]
 
 

@@ -30,7 +30,7 @@ def solve_milp(matrix: Matrix, good_enough: float, seconds: float) -> Floats | N
     """A point inside the cones, from a short search that may stop within `good_enough` of the least cost."""
     reduced = presolve(matrix)
     if reduced is None or not len(reduced.matrix.cost):
-        return reduced and reduced.fixed_values
+        return reduced.fixed_values if reduced else None
     sides = _cone_sides(reduced.matrix, _CHORDS_PER_QUADRANT, inside=True)
     return _values(_solved(reduced, sides, good_enough, {**_QUICK_SEARCH, "time_limit": seconds}), reduced)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mgsizer.case.technology import CHILLERS
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import Flags, Program
+from mgsizer.model.program import Flags, Program, Row
 from mgsizer.solution import Design, Plant
 
 NOISE = 1e-7  # of the peak load
@@ -49,10 +49,9 @@ def tidied(program: Program, point: Floats) -> Floats:
 def violation(program: Program, point: Floats) -> float:
     """The worst breach of the full model, in peak loads."""
     breaches = [program.box.lower - point, point - program.box.upper, np.abs(point - point.round())[:, program.whole]]
-    for rows, summary in ((program.step_rows, np.asarray), (program.overall_rows, np.mean)):
-        for row in rows:
-            value = summary(program.evaluate(row.terms, point))
-            breaches.append(np.abs(value) if row.is_equality else -value)
+    for row in (*program.step_rows, *program.overall_rows):
+        slack = _slack(program, row, point)
+        breaches.append(np.abs(slack) if row.is_equality else -slack)
     for cone in program.cones:
         length, *legs = (program.evaluate(terms, point) for terms in cone)
         breaches.append(np.hypot(*legs) - length)
@@ -75,6 +74,11 @@ def design_of(program: Program, point: Floats) -> Design:
     return Design(plants, program.evaluate(program.readouts["", "unserved_kw"], point), program.cost_of(point))
 
 
+def _slack(program: Program, row: Row, point: Floats) -> Floats:
+    values = program.evaluate(row.terms, point)
+    return values.mean(keepdims=True) if row in program.overall_rows else values
+
+
 def _trim(program: Program, point: Floats, trimmed: Flags) -> None:
     """Lower these columns as far as the rows allow."""
     trimmed[[product.size for product in program.products]] = False
@@ -83,8 +87,7 @@ def _trim(program: Program, point: Floats, trimmed: Flags) -> None:
         for row in (*program.step_rows, *program.overall_rows):
             weight = sum(term.factor * program.data[:, term.datum] for term in row.terms if term.column == column)
             if np.any(weight):
-                value = program.evaluate(row.terms, point)
-                slack = 0.0 if row.is_equality else np.maximum(value.mean() if row in program.overall_rows else value, 0)
+                slack = 0.0 if row.is_equality else np.maximum(_slack(program, row, point), 0)
                 helps = np.abs(weight) if row.is_equality else weight
                 spare = np.where(helps > 0, np.minimum(spare, slack / np.where(helps > 0, helps, 1)), spare)
         spare = spare if program.per_step[column] else spare.min()

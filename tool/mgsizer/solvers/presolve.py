@@ -40,9 +40,8 @@ def presolve(matrix: Matrix) -> Reduced | None:
         constant = constant + rows @ np.where(fixed, lower[kept_columns], 0.0)
         rows = rows[:, np.flatnonzero(~fixed)]
         kept_columns[kept_columns] = ~fixed
-        part = Matrix(
-            rows, constant, kind, *(trait[kept_columns] for trait in (matrix.cost, lower, upper, matrix.whole))
-        )
+        cost, whole = matrix.cost[kept_columns], matrix.whole[kept_columns]
+        part = Matrix(rows, constant, kind, cost, lower[kept_columns], upper[kept_columns], whole)
         if not passes_left:
             break
         settled = _tighten(part)

@@ -32,7 +32,7 @@ def solve_with_scip(program: Program, box: Box, tracker: Tracker, outside: float
         model.setObjlimit(known_cost / money)
 
     def take_solution() -> None:
-        solution = model.getBestSol()
+        solution: Any = model.getBestSol()
         _offer(program, np.array([solution[variable] for variable in variables])[layout.columns], tracker)
 
     def take_bound() -> None:
@@ -73,7 +73,8 @@ def _add_matrix(model: Any, matrix: Matrix, money: float) -> list[Any]:
         )
         for lower, upper, cost, whole in zip(matrix.lower, matrix.upper, matrix.cost, matrix.whole, strict=True)
     ]
-    rows, legs = matrix.rows, []
+    rows = matrix.rows
+    legs: list[Any] = []
     for index, kind in enumerate(matrix.kind):
         entries = slice(rows.indptr[index], rows.indptr[index + 1])
         pairs = zip(rows.data[entries].tolist(), rows.indices[entries].tolist(), strict=True)

@@ -18,7 +18,7 @@ _GROUP_COUNTS = (50, 120, 280, 600)
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
 _PATIENCE = 3  # rounds on the bound before the schedule is solved again, which seldom gains 0.5 %
 _WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
-LOG=lambda *a: None
+
 
 class Search:
     def __init__(self, program: Program, relaxed: Optimum, tracker: Tracker) -> None:
@@ -28,9 +28,8 @@ class Search:
         self._grouper = Grouper.from_relaxation(program, relaxed)
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
-        self._grouped_for: Optimum | None = None
         self._level = self._rounds = 0
-        self._tightened_at = np.inf
+        self._grouped_at = np.inf  # the cost of the design whose prices group the steps
         self._tried: list[Floats] = []
 
     def start(self) -> None:
@@ -60,10 +59,8 @@ class Search:
         return self._grouper.groups(_GROUP_COUNTS[level])
 
     def _tighten(self) -> None:
-        if self._tracker.cost < 0.97 * self._tightened_at:
-            self._tightened_at = self._tracker.cost
+        if self._tracker.design:
             self.tree.tighten(self._groups(0), self._tracker.cutoff)
-            LOG('tight',self.tree.box.lower[self._program.sizes],self.tree.box.upper[self._program.sizes])
 
     def _explore(self) -> None:
         """Cost has several valleys in the sizes. A schedule takes long, so look over all of them first."""
@@ -76,14 +73,13 @@ class Search:
     def _raise_bound(self) -> None:
         tracker, work = self._tracker, self._work
         tracker.announce("Proving the bound")
-        if self._best and self._grouped_for is not self._best:
+        if self._best and tracker.cost < 0.98 * self._grouped_at:
             self._regroup(self._best)
-        self._tighten()
+            self._tighten()
         while work > 0 and not tracker.finished:
             groups = self._groups(self._level)
             finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
             work = self.tree.grow(groups, np.inf if finest else self._goal(groups), work)
-            LOG('level',self._level,self.tree.bound,len(self.tree.nodes),work,[(len(n.switches),n.sizes[self._program.sizes]) for n in self.tree.nodes[:1] if n.sizes is not None])
             if finest:
                 return
             self._level += work > 0
@@ -100,14 +96,12 @@ class Search:
             return hull.optimum.bound if isinstance(hull, Hull) else -np.inf
 
         groupers = self._grouper.alternatives(best)
-        bounds=self._tracker.map(bound_with, groupers); LOG('regroup',np.array(bounds))
-        self._grouper = groupers[int(np.argmax(bounds))]
-        self._grouped_for = best
+        self._grouper = groupers[int(np.argmax(self._tracker.map(bound_with, groupers)))]
+        self._grouped_at = self._tracker.cost
 
     def _goal(self, groups: Groups) -> float:
         """The bound from which finer groups gain more than further branching does."""
         ceiling = self._estimate_of_best(groups)
-        LOG('ceiling',ceiling)
         if ceiling is None:
             return 0.0 if self._best else np.inf
         return ceiling - 1.5 * max(self._tracker.cost - ceiling, 0.0)
@@ -125,12 +119,10 @@ class Search:
             return False
         sizes = candidate.sizes[program.sizes]
         self.tree.adopt(candidate.switches)
-        LOG('candidate',candidate.plan.bound,sizes,len(candidate.switches))
         if any(np.allclose(sizes, old, rtol=0.03, atol=0.01) for old in self._tried):
             return False
         if self._best:
             same_way = descend(self._coarse, self._groups(1), self._best.point[0], candidate.switches, NARROW, tracker)
-            LOG('near',same_way and same_way.plan.bound)
             if same_way and candidate.plan.bound > (1 - _WORTH_A_SCHEDULE) * same_way.plan.bound:
                 return False
         self._tried.append(sizes)
@@ -144,8 +136,9 @@ class Search:
         nodes = sorted(self.tree.nodes, key=lambda node: node.bound)
         starts = [node.sizes for node in nodes if node.sizes is not None][:2]
         starts = starts or [self._relaxed.point[0]]
-        found = tracker.map(lambda sizes: descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker), starts)
-        LOG('found',[(c.plan.bound,c.sizes[self._program.sizes]) for c in found if c])
+        found = tracker.map(
+            lambda sizes: descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker), starts
+        )
         rough = min(filter(None, found), key=lambda candidate: candidate.plan.bound, default=None)
         return rough and (descend(self._coarse, self._groups(1), rough.sizes, rough.switches, NARROW, tracker) or rough)
 
@@ -160,9 +153,7 @@ class Search:
             return
         tracker.announce("Fitting the sizes to the schedule")
         short = short_steps(program, schedule)
-        LOG('schedule',program.cost_of(schedule),(short>0).sum(),short.max())
         self._grouper = self._grouper.minding(np.argsort(-short, kind="stable")[: min(3, np.count_nonzero(short))])
         fitted = fit_sizes(program, schedule, burns_surplus=not self._has_machines, tracker=tracker)
-        LOG('fitted',fitted and (program.cost_of(fitted.point),fitted.point[0,program.sizes]))
         if fitted and (self._best is None or program.cost_of(fitted.point) < program.cost_of(self._best.point)):
             self._best = fitted

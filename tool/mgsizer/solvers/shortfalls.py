@@ -24,7 +24,11 @@ _STEP_REQUIREMENTS = {
         "An engine's minimum load, or PV or wind that may not be curtailed, exceeds the demand. Choose a smaller "
         "engine or a lower minimum load, let engines stop, allow curtailment, or add a battery or a dump load.",
     ),
-    "cooling": (10, "The cooling load cannot be met", "Enable a chiller, raise its maximum size, or lower its minimum load."),
+    "cooling": (
+        10,
+        "The cooling load cannot be met",
+        "Enable a chiller, raise its maximum size, or lower its minimum load.",
+    ),
     "heat": (
         1,
         "The heat for the load and for absorption chillers cannot be supplied",
@@ -44,7 +48,7 @@ _STEP_REQUIREMENTS = {
     "n_minus_1": (
         1,
         "The loss of {plant} cannot be covered (N-1)",
-        "Add a second generator or a battery, raise the maximum size of the others, or set reliability.n_minus_1 to no.",
+        "Add a second generator or a battery, raise the others' maximum size, or set reliability.n_minus_1 to no.",
     ),
     "sustained_n_minus_1": (
         1,
@@ -61,7 +65,11 @@ _YEARLY_REQUIREMENTS = {
         "The generator output that the minimum renewable share allows",
         "Lower policy.min_renewable_fraction, or allow more PV, wind or storage.",
     ),
-    "fuel_limit": ("fuel units/year", "The fuel limit", "Raise policy.max_fuel_per_year, or allow more PV, wind or storage."),
+    "fuel_limit": (
+        "fuel units/year",
+        "The fuel limit",
+        "Raise policy.max_fuel_per_year, or allow more PV, wind or storage.",
+    ),
     "capex_budget": ("{currency}", "The CAPEX budget", "Raise policy.max_capex, or ask for less reliability."),
     "unserved_share": (
         "kWh/year",
@@ -93,7 +101,7 @@ def short_steps(program: Program, point: Floats) -> Floats:
 
 
 def read_shortfalls(program: Program, point: Floats) -> tuple[Shortfall, ...]:
-    missed = np.flatnonzero(program.is_shortfall & (point.max(axis=0) > _NOTICEABLE))
+    missed = np.flatnonzero(program.is_shortfall & (point.max(axis=0) > _NOTICEABLE)).tolist()
     return tuple(
         (_in_steps if program.per_step[column] else _in_year)(program, column, point[:, column]) for column in missed
     )

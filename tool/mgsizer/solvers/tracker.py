@@ -13,7 +13,8 @@ from mgsizer.model.program import Program
 from mgsizer.solution import ACCURACY, Design, Progress
 from mgsizer.solvers.points import TOLERANCE, design_of, tidied, violation
 
-Job, Done = TypeVar("Job"), TypeVar("Done")
+Job = TypeVar("Job")
+Done = TypeVar("Done")
 Listener = Callable[[Progress | Design], None]
 
 

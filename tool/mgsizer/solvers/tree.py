@@ -63,8 +63,12 @@ class Tree:
         box = tightened(self._program, groups, self.box, self.switches, ceiling, self._tracker)
         self._outside = min(self._outside, ceiling)
         everything = np.arange(len(box.lower))
-        nodes = [dataclasses.replace(node, box=node.box.narrowed(everything, box.lower, box.upper)) for node in self.nodes]
-        self.nodes = [dataclasses.replace(node, groups=None) for node in nodes if (node.box.lower <= node.box.upper).all()]
+        nodes = [
+            dataclasses.replace(node, box=node.box.narrowed(everything, box.lower, box.upper)) for node in self.nodes
+        ]
+        self.nodes = [
+            dataclasses.replace(node, groups=None) for node in nodes if (node.box.lower <= node.box.upper).all()
+        ]
         self._tracker.prove(self.bound)
 
     def grow(self, groups: Groups, goal: float, work: float) -> float:
@@ -102,7 +106,9 @@ class Tree:
         gap = self._tracker.gap if self._tracker.design else ACCURACY  # a single step may prove that there is no design
         switches = with_worst_switch(program, node.box, node.switches, hull.parts, groups.share, gap)
         bound, current = max(node.bound, hull.optimum.bound), groups if switches == node.switches else None
-        return Node(node.box, switches, bound, current, hull.sizes.copy(), _best_cut(program, node.box, hull)), hull.work
+        return Node(
+            node.box, switches, bound, current, hull.sizes.copy(), _best_cut(program, node.box, hull)
+        ), hull.work
 
 
 def tightened(

@@ -1,6 +1,7 @@
 """Choose what runs in a stretch of steps, with the sizes and all other steps held as they are."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -37,7 +38,9 @@ class Dispatcher:
     def schedule(self, window: Window, point: Floats, seconds: float, examples: Floats | None = None) -> Floats | None:
         """New rows of `point` for the window's steps. Choices on which all `examples` of such rows agree are copied."""
         program = self.program
-        lower, upper = (np.tile(side, (window.length + window.lookahead, 1)) for side in (self.box.lower, self.box.upper))
+        lower, upper = (
+            np.tile(side, (window.length + window.lookahead, 1)) for side in (self.box.lower, self.box.upper)
+        )
         if examples is not None:
             for side, pick in ((lower, np.min), (upper, np.max)):
                 side[: window.length, program.whole] = pick(examples, axis=0)[:, program.whole]
@@ -69,17 +72,18 @@ class Dispatcher:
             factors, source = term.factor * program.data[steps, term.datum], (offsets - term.lag) % horizon
             inside = source < span
             outside = point[(steps - term.lag) % horizon, term.column]
-            return [(np.where(inside, factors, factors * outside), np.where(inside, columns[source % span, term.column], columns[0, ONE]))]
+            multiplied = np.where(inside, columns[source % span, term.column], columns[0, ONE])
+            return [(np.where(inside, factors, factors * outside), multiplied)]
 
         for row in [*program.step_rows, *envelopes(program, box, per_step=True)]:
             offsets = self._row_offsets(row, window)
-            rows = assembly.place_row(row, len(offsets), lambda term, offsets=offsets: place_at(offsets, term))
+            rows = assembly.place_row(row, len(offsets), partial(place_at, offsets))
             if row.lag == 1 and span < horizon:
                 joints = rows[(offsets == 0) | (offsets == span)]
                 slack = assembly.new_columns((2, len(joints)), cost=self.mismatch_cost)
                 assembly.add(joints, [(1, slack[0]), (-1, slack[1])])
         for cone in program.cones:
-            assembly.place_cone(cone, span, lambda term: place_at(np.arange(span), term))
+            assembly.place_cone(cone, span, partial(place_at, np.arange(span)))
         for exclusion in program.exclusions:
             if Switch(exclusion.first, exclusion.second) in directed:
                 add_direction(assembly, exclusion, box, columns, np.arange(span) < window.length)
@@ -87,8 +91,8 @@ class Dispatcher:
         values = solve_milp(assembly.matrix(), self.good_enough * window.length, seconds)
         if values is None:
             return None
-        rows = values[columns[: window.length]]
-        return np.where(program.whole, rows.round(), rows)
+        schedule = values[columns[: window.length]]
+        return np.where(program.whole, schedule.round(), schedule)
 
     def _row_offsets(self, row: Row, window: Window) -> Indices:
         end = window.length + window.lookahead + (row.lag if window.precedes else 0)

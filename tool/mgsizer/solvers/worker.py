@@ -3,6 +3,7 @@
 import os
 import pickle
 import threading
+from pathlib import Path
 
 from mgsizer.solvers.methods import run_method
 
@@ -12,7 +13,9 @@ def main() -> None:
     channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
     jobs = os.fdopen(os.dup(0), "rb")
-    with open(os.devnull) as nothing:  # on Windows, loading a library can hang while standard input is being read
+    with Path(
+        os.devnull
+    ).open() as nothing:  # on Windows, loading a library can hang while standard input is being read
         os.dup2(nothing.fileno(), 0)
     case, threads = pickle.load(jobs)
 
