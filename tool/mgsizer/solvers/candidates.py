@@ -12,12 +12,12 @@ from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.horizon import Optimum
 from mgsizer.solvers.hull import Hull, solve_hull
 from mgsizer.solvers.patterns import Switch, with_worst_switch
-from mgsizer.solvers.points import rounded_up
+from mgsizer.solvers.points import buyable
 from mgsizer.solvers.tracker import Tracker
 
 WIDE, NARROW = (0.25, 0.15, 0.1, 0.04), (0.12,)  # half-widths of the box, in turn
+_NEWCOMER = 0.12  # in peak loads
 _FEW_UNITS = 8
-_TOO_SMALL = 0.002  # in peak loads: not worth scheduling
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ def descend(
         best, switches = solved
         sizes = best.sizes
     point = best.optimum.point.copy()
-    point[:, program.sizes] = _buyable(program, sizes)[program.sizes]
+    point[:, program.sizes] = buyable(program, sizes)[program.sizes]
     return Candidate(dataclasses.replace(best.optimum, point=point), switches)
 
 
@@ -65,9 +65,10 @@ def _fitted_hull(
 def _boxes_around(program: Program, sizes: Floats, width: float) -> list[Box]:
     """The box wanted, then roomier ones in case it holds no design. Sizes of a few units are settled at once."""
     columns = program.sizes
-    centre, whole = _buyable(program, sizes)[columns], program.whole[columns]
+    centre, whole = buyable(program, sizes)[columns], program.whole[columns]
     few = whole & (centre <= _FEW_UNITS)
-    reach = np.where(centre > 0, width * np.maximum(centre, 0.1), 0.0)
+    # A small engine for the low hours pays only once the others run whole, so the widest box lets new plants in.
+    reach = np.where(centre > 0, width * np.maximum(centre, 0.1), _NEWCOMER * (width >= WIDE[0]) * ~whole)
     nearest = np.where(np.array(program.names)[columns] == "built", centre, np.round(sizes[columns]))
     boxes = [(np.where(few, at, centre - reach), np.where(few, at, centre + reach)) for at in (nearest, centre)]
     stores = [tech.name for tech in program.case.enabled(*STORES)]
@@ -77,8 +78,3 @@ def _boxes_around(program: Program, sizes: Floats, width: float) -> list[Box]:
         (centre * few, centre + np.inf),
     ]
     return [program.box.narrowed(columns, lower, upper) for lower, upper in boxes]
-
-
-def _buyable(program: Program, sizes: Floats) -> Floats:
-    sizes = np.where(sizes < _TOO_SMALL, program.box.lower, sizes)
-    return np.minimum(rounded_up(program, sizes[None, :])[0], program.box.upper)

@@ -1,7 +1,7 @@
 """Sort the horizon's steps into groups of similar ones. Any grouping gives a valid bound, a good one a tight one."""
 
 import heapq
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -49,16 +49,24 @@ class Grouper:
     """Groups steps by their prices, since averaging costs the bound nothing where prices agree, and by their data."""
 
     program: Program
-    relaxed: Optimum
     traits: Floats
     loners: Indices  # extreme steps, each kept in a group of its own
-    _made: dict[int, Groups] = field(default_factory=dict)
+    prices: tuple[Floats, ...] = ()  # the traits that came from relaxations
+    _made: dict[int, Groups] = field(default_factory=dict, init=False)
 
     @classmethod
-    def from_relaxation(cls, program: Program, relaxed: Optimum) -> "Grouper":
-        traits = np.hstack([price_traits(relaxed), 0.5 * data_traits(program, relaxed)])
+    def by_data(cls, program: Program) -> "Grouper":
         extremes = [*program.data[:, NO_DATA + 1 :].argmax(axis=0), program.case.horizon.electric_kw.argmin()]
-        return cls(program, relaxed, traits, np.union1d(extremes, _dearest_steps(relaxed)))
+        return cls(program, program.data, np.unique(extremes))
+
+    @classmethod
+    def by_prices(cls, program: Program, relaxed: Optimum) -> "Grouper":
+        return cls.by_data(program).taught_by(relaxed, _dearest_steps(relaxed))
+
+    def taught_by(self, relaxed: Optimum, critical_steps: Indices) -> "Grouper":
+        prices = (*self.prices, price_traits(relaxed))
+        traits = np.hstack([_normalised(np.hstack(prices)), 0.5 * data_traits(self.program, relaxed)])
+        return replace(self.minding(critical_steps), traits=traits, prices=prices)
 
     def groups(self, count: int) -> Groups:
         if count not in self._made:
@@ -68,14 +76,13 @@ class Grouper:
         return self._made[count]
 
     def minding(self, steps: Indices) -> "Grouper":
-        return Grouper(self.program, self.relaxed, self.traits, np.union1d(self.loners, steps))
+        return replace(self, loners=np.union1d(self.loners, steps))
 
     def alternatives(self, design: Optimum) -> list["Grouper"]:
         """Other mixes of the relaxation's prices, a real design's prices and the data."""
-        program = self.program
-        parts = price_traits(self.relaxed), price_traits(design), data_traits(program, design)
+        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design)
         mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
-        return [Grouper(program, self.relaxed, np.hstack(mix), self.loners) for mix in mixes]
+        return [replace(self, traits=np.hstack(mix)) for mix in mixes]
 
 
 def data_traits(program: Program, optimum: Optimum) -> Floats:

@@ -9,6 +9,7 @@ from mgsizer.solution import Design, Plant
 
 NOISE = 1e-7  # of the peak load
 NEGLIGIBLE_SIZE = 1e-5
+_TOO_SMALL = 0.002
 TOLERANCE = 3e-6  # a third of the audit's
 
 # An interior-point solver leaves whatever costs nothing, such as unpriced reserve, at an arbitrary level.
@@ -22,6 +23,12 @@ def rounded_up(program: Program, point: Floats) -> Floats:
     for result, binary, _ in program.products:
         rounded[point[:, result] > 1e-5, binary] = 1
     return rounded
+
+
+def buyable(program: Program, sizes: Floats) -> Floats:
+    """One step of a point, with whole units and without plants too small to be worth scheduling."""
+    sizes = np.where(sizes < _TOO_SMALL, program.box.lower, sizes)
+    return np.clip(rounded_up(program, sizes[None, :])[0], program.box.lower, program.box.upper)
 
 
 def tidied(program: Program, point: Floats) -> Floats:

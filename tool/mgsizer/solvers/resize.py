@@ -42,8 +42,8 @@ def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracke
     return None
 
 
-def offer_best_with(program: Program, choices: Choices, tracker: Tracker) -> None:
-    optimum = solve_layout(lay_out(program, program.box, choices), tracker.seconds_left())
+def offer_best_with(program: Program, choices: Choices, tracker: Tracker, box: Box | None = None) -> None:
+    optimum = solve_layout(lay_out(program, box or program.box, choices), tracker.seconds_left())
     if isinstance(optimum, Optimum):
         tracker.offer(program, optimum.point)
 

@@ -10,7 +10,7 @@ from mgsizer.solvers.horizon import Optimum
 from mgsizer.solvers.hull import Hull, solve_hull, without_idle_links
 from mgsizer.solvers.resize import fit_sizes
 from mgsizer.solvers.schedule import first_schedule, improved_schedule, store_directions
-from mgsizer.solvers.shortfalls import short_steps
+from mgsizer.solvers.shortfalls import worst_steps
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.tree import Tree
 
@@ -21,11 +21,11 @@ _WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
 
 
 class Search:
-    def __init__(self, program: Program, relaxed: Optimum, tracker: Tracker) -> None:
+    def __init__(self, program: Program, relaxed: Optimum, grouper: Grouper, tracker: Tracker) -> None:
         self._program, self._relaxed, self._tracker = program, relaxed, tracker
         self._coarse = without_idle_links(program, relaxed)
         self.tree = Tree(self._coarse, tracker)
-        self._grouper = Grouper.from_relaxation(program, relaxed)
+        self._grouper = grouper
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
         self._level = self._rounds = 0
@@ -152,8 +152,7 @@ class Search:
         if tracker.finished:
             return
         tracker.announce("Fitting the sizes to the schedule")
-        short = short_steps(program, schedule)
-        self._grouper = self._grouper.minding(np.argsort(-short, kind="stable")[: min(3, np.count_nonzero(short))])
+        self._grouper = self._grouper.minding(worst_steps(program, schedule, 3))
         fitted = fit_sizes(program, schedule, burns_surplus=not self._has_machines, tracker=tracker)
         if fitted and (self._best is None or program.cost_of(fitted.point) < program.cost_of(self._best.point)):
             self._best = fitted

@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import Box, Program
+from mgsizer.model.program import Box, Indices, Program
 from mgsizer.solution import Shortfall
 
 _NOTICEABLE = 1e-6  # of the peak load
@@ -98,6 +98,11 @@ def short_steps(program: Program, point: Floats) -> Floats:
     """The largest shortfall in each step."""
     largest = point[:, program.is_shortfall & program.per_step].max(axis=1)
     return np.where(largest > _NOTICEABLE, largest, 0.0)
+
+
+def worst_steps(program: Program, point: Floats, count: int) -> Indices:
+    short = short_steps(program, point)
+    return np.argsort(-short, kind="stable")[: min(count, np.count_nonzero(short > 1e-3))]
 
 
 def read_shortfalls(program: Program, point: Floats) -> tuple[Shortfall, ...]:

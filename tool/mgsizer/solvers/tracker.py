@@ -17,6 +17,8 @@ Job = TypeVar("Job")
 Done = TypeVar("Done")
 Listener = Callable[[Progress | Design], None]
 
+_CONTRADICTION = 1 + 1e-4  # a bound this far above a real design's cost is a solver's error, and proves nothing
+
 
 class OutOfTimeError(Exception):
     """The time limit has passed. Whatever the tracker holds is the answer."""
@@ -68,12 +70,15 @@ class Tracker:
         with self._lock:
             if program.cost_of(point) < self.cost:
                 self.design = design_of(program, point)
+                if self.bound > self.cost * _CONTRADICTION:
+                    self.bound = 0.0
+                    self._report()
                 self._listener(self.design)
         self._report()
         return point
 
     def prove(self, bound: float) -> None:
-        if bound > self.bound:
+        if self.bound < bound <= self.cost * _CONTRADICTION:
             self.bound = bound
             self._report()
 
