@@ -7,6 +7,8 @@ from typing import Literal
 
 import numpy as np
 
+from mgsizer.series.record import column_letters
+
 FONT = "Calibri"
 INK, AXIS_INK, AXIS_LINE, GRID = "#1F2933", "#52606D", "#9AA5B1", "#E4E7EB"
 ROW_HEIGHT_PT = 15.0
@@ -151,11 +153,6 @@ def plain_values(values: Values) -> list[Value]:
     else:
         items = [item.item() if isinstance(item, np.number | np.bool_) else item for item in values]
     return [None if isinstance(item, float) and item - item != 0 else item for item in items]
-
-
-def column_letters(column: int) -> str:
-    before, last = divmod(column, 26)
-    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
 
 
 def quoted(sheet_name: str) -> str:

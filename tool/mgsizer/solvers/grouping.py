@@ -12,7 +12,8 @@ from mgsizer.model.program import NO_DATA, Indices, Program
 from mgsizer.solvers.horizon import Optimum
 
 _DEAREST_STEPS = 6
-_MIXES = ((1, 0, 0.5), (1, 0, 1.5), (1, 1, 1), (0.3, 1, 0.1))  # of relaxed prices, a design's prices and data
+# Weights of the relaxation's prices, a design's prices, the data, and the seasons of its stores.
+_MIXES = ((1, 0, 0.5, 0), (1, 0, 1.5, 0), (1, 1, 1, 0), (0.3, 1, 0.1, 0), (0, 1, 0.1, 1), (0, 1, 0.1, 5))
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,9 @@ class Grouper:
 
     def alternatives(self, design: Optimum) -> list["Grouper"]:
         """Other mixes of the relaxation's prices, a real design's prices and the data."""
-        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design)
+        program = self.program
+        relaxed, prices, data = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(program, design)
+        parts = relaxed, prices, data, _season_traits(program, design)
         mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
         return [replace(self, traits=np.hstack(mix)) for mix in mixes]
 
@@ -129,6 +132,14 @@ def _halves(steps: Indices, traits: Floats) -> tuple[Indices, Indices]:
     order, below = np.argsort(position, kind="stable"), np.arange(1, len(steps))
     cut = 1 + np.argmax(np.cumsum(position[order])[:-1] ** 2 / (below * below[::-1]))
     return steps[order[:cut]], steps[order[cut:]]
+
+
+def _season_traits(program: Program, design: Optimum) -> Floats:
+    """The level of the stores over days, where prices are high. A store that fills for weeks needs groups in order."""
+    levels, steps = design.point[:, np.array(program.names) == "soc_kwh"], round(24 / program.case.horizon.step_h)
+    strain = np.abs(design.step_prices).sum(axis=1, keepdims=True)
+    strained = ndimage.median_filter(strain, (steps, 1), mode="wrap") > 5 * np.median(strain)
+    return _normalised(ndimage.uniform_filter1d(levels, steps, axis=0, mode="wrap") * strained)
 
 
 def _normalised(traits: Floats) -> Floats:

@@ -16,6 +16,7 @@ from mgsizer.solvers.tree import Tree
 
 _GROUP_COUNTS = (50, 120, 280, 600)
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
+_STALL = 0.03  # share of the gap: if a third of a round closes less, the groups are too coarse
 _PATIENCE = 3  # rounds on the bound before the schedule is solved again, which seldom gains 0.5 %
 _WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
 
@@ -77,12 +78,15 @@ class Search:
             self._regroup(self._best)
             self._tighten()
         while work > 0 and not tracker.finished:
-            groups = self._groups(self._level)
+            groups, before = self._groups(self._level), self.tree.bound
             finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
-            work = self.tree.grow(groups, np.inf if finest else self._goal(groups), work)
+            allowed = work if finest else min(work, self._work / 3)
+            left = self.tree.grow(groups, np.inf if finest else self._goal(groups), allowed)
             if finest:
                 return
-            self._level += work > 0
+            stalled = self._best is not None and self.tree.bound - before < _STALL * (tracker.cost - before)
+            self._level += left > 0 or stalled
+            work -= allowed - left
 
     def _regroup(self, best: Optimum) -> None:
         """Which prices group the steps best differs from case to case, so try each on the sizes that matter."""
@@ -133,9 +137,7 @@ class Search:
 
     def _candidate(self) -> Candidate | None:
         tracker, groups = self._tracker, self._groups(0)
-        nodes = sorted(self.tree.nodes, key=lambda node: node.bound)
-        starts = [node.sizes for node in nodes if node.sizes is not None][:2]
-        starts = starts or [self._relaxed.point[0]]
+        starts = self.tree.promising_sizes[:2] or [self._relaxed.point[0]]
         found = tracker.map(
             lambda sizes: descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker), starts
         )

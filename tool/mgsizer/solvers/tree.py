@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
-from mgsizer.model.program import ONE, Box, Program
+from mgsizer.model.program import ONE, Box, Program, Row, Term
 from mgsizer.solution import ACCURACY
 from mgsizer.solvers.conic import ROUGH, solve_conic
 from mgsizer.solvers.grouping import Groups
@@ -30,8 +30,9 @@ class Node:
 
 class Tree:
     def __init__(self, program: Program, tracker: Tracker) -> None:
-        self._program, self._tracker = program, tracker
-        self.nodes = [Node(program.box)]
+        self._program, self._tracker = _with_fleet_size(program), tracker
+        self._columns = slice(len(program.cost))
+        self.nodes = [Node(self._program.box)]
         self._outside = np.inf  # what designs cut off by `tighten` cost at least
 
     @property
@@ -41,6 +42,15 @@ class Tree:
     @property
     def box(self) -> Box:
         """Holds every design that has not been ruled out."""
+        return Box(self._whole_box.lower[self._columns], self._whole_box.upper[self._columns])
+
+    @property
+    def promising_sizes(self) -> list[Floats]:
+        nodes = sorted(self.nodes, key=lambda node: node.bound)
+        return [node.sizes[self._columns] for node in nodes if node.sizes is not None]
+
+    @property
+    def _whole_box(self) -> Box:
         boxes = [node.box for node in self.nodes] or [self._program.box]
         return Box(np.min([box.lower for box in boxes], axis=0), np.max([box.upper for box in boxes], axis=0))
 
@@ -60,7 +70,7 @@ class Tree:
         """Cut off the sizes at which even the relaxation costs more than the ceiling."""
         if not self.nodes:
             return
-        box = tightened(self._program, groups, self.box, self.switches, ceiling, self._tracker)
+        box = _tightened(self._program, groups, self._whole_box, self.switches, ceiling, self._tracker)
         self._outside = min(self._outside, ceiling)
         everything = np.arange(len(box.lower))
         nodes = [
@@ -111,7 +121,30 @@ class Tree:
         ), hull.work
 
 
-def tightened(
+def _with_fleet_size(program: Program) -> Program:
+    """Add the generators' total as one more size. Where they can stand in for each other, only it has tight limits."""
+    generators = program.case.enabled("generator")
+    if len(generators) < 2:
+        return program
+    fleet, peak_kw = len(program.cost), program.scale[program.names.index("output_kw")]
+    parts = [
+        Term(-term.factor / peak_kw, term.column) for tech in generators for term in program.readouts[tech.name, "kw"]
+    ]
+    return dataclasses.replace(
+        program,
+        owners=(*program.owners, ""),
+        names=(*program.names, "kw"),
+        scale=np.append(program.scale, peak_kw),
+        per_step=np.append(program.per_step, False),
+        whole=np.append(program.whole, False),
+        is_shortfall=np.append(program.is_shortfall, False),
+        box=Box(np.append(program.box.lower, 0.0), np.append(program.box.upper, np.inf)),
+        cost=np.append(program.cost, 0.0),
+        step_rows=(*program.step_rows, Row((Term(1, fleet), *parts), is_equality=True)),
+    )
+
+
+def _tightened(
     program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], ceiling: float, tracker: Tracker
 ) -> Box:
     """A box that holds every design in `box` that costs no more than the ceiling."""
@@ -151,6 +184,8 @@ def _best_cut(program: Program, box: Box, hull: Hull) -> tuple[int, float] | Non
     lower, upper, value = box.lower[column], box.upper[column], sizes[column]
     if program.whole[column]:
         return column, float(np.clip(np.floor(value + 1e-6), lower, upper - 1))
+    if not program.owners[column] and lower + 1e-5 < value < upper - 1e-5:
+        return column, float(value)  # the fleet's size rests on the peak load, so it stays there in both halves
     if np.isinf(upper):
         return column, float(2 * value + 0.2)
     return column, float(np.clip(value, lower + 0.3 * (upper - lower), upper - 0.3 * (upper - lower)))

@@ -7,7 +7,8 @@ from xml.sax.saxutils import escape
 
 import numpy as np
 
-from mgsizer.report.description import Block, Formula, Sheet, Style, Value, column_letters, plain_values
+from mgsizer.report.description import Block, Formula, Sheet, Style, Value, plain_values
+from mgsizer.series.record import column_letters
 from mgsizer.workbook.style_table import StyleTable
 
 _MAX_TEXT = 32_767
