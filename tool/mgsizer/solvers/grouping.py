@@ -12,8 +12,8 @@ from mgsizer.model.program import NO_DATA, Indices, Program
 from mgsizer.solvers.horizon import Optimum
 
 _DEAREST_STEPS = 6
-# Weights of the relaxation's prices, a design's prices, the data, and the seasons of its stores.
-_MIXES = ((1, 0, 0.5, 0), (1, 0, 1.5, 0), (1, 1, 1, 0), (0.3, 1, 0.1, 0), (0, 1, 0.1, 1), (0, 1, 0.1, 5))
+_MIXES = ((1, 0, 0.5), (1, 0, 1.5), (1, 1, 1), (0.3, 1, 0.1))  # of relaxed prices, a design's prices and data
+_LONGEST_SEASON = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +73,8 @@ class Grouper:
         if count not in self._made:
             labels = np.zeros(self.program.steps, np.intp)
             labels[self.loners] = 1 + self.loners
-            self._made[count] = split(Groups(np.unique(labels, return_inverse=True)[1]), self.traits, count)
+            start = Groups(np.unique(labels, return_inverse=True)[1])
+            self._made[count] = split(start, self.traits, max(count, len(start) + count // 2))
         return self._made[count]
 
     def minding(self, steps: Indices) -> "Grouper":
@@ -81,11 +82,14 @@ class Grouper:
 
     def alternatives(self, design: Optimum) -> list["Grouper"]:
         """Other mixes of the relaxation's prices, a real design's prices and the data."""
-        program = self.program
-        relaxed, prices, data = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(program, design)
-        parts = relaxed, prices, data, _season_traits(program, design)
+        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design)
         mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
-        return [replace(self, traits=np.hstack(mix)) for mix in mixes]
+        groupers = [replace(self, traits=np.hstack(mix)) for mix in mixes]
+        season = _dear_season(self.program, design)
+        if 0 < len(season) <= _LONGEST_SEASON and "units_on" not in self.program.names:
+            # In a group, a store could sit full and lose more energy than it really does. Single steps cannot.
+            groupers.append(groupers[-1].minding(season))
+        return groupers
 
 
 def data_traits(program: Program, optimum: Optimum) -> Floats:
@@ -134,12 +138,10 @@ def _halves(steps: Indices, traits: Floats) -> tuple[Indices, Indices]:
     return steps[order[:cut]], steps[order[cut:]]
 
 
-def _season_traits(program: Program, design: Optimum) -> Floats:
-    """The level of the stores over days, where prices are high. A store that fills for weeks needs groups in order."""
-    levels, steps = design.point[:, np.array(program.names) == "soc_kwh"], round(24 / program.case.horizon.step_h)
-    strain = np.abs(design.step_prices).sum(axis=1, keepdims=True)
-    strained = ndimage.median_filter(strain, (steps, 1), mode="wrap") > 5 * np.median(strain)
-    return _normalised(ndimage.uniform_filter1d(levels, steps, axis=0, mode="wrap") * strained)
+def _dear_season(program: Program, design: Optimum) -> Indices:
+    """The steps in which prices stay high for days, as when a store fills for weeks on end."""
+    strain, day = np.abs(design.step_prices).sum(axis=1), round(24 / program.case.horizon.step_h)
+    return np.flatnonzero(ndimage.median_filter(strain, day, mode="wrap") > 20 * np.median(strain))
 
 
 def _normalised(traits: Floats) -> Floats:

@@ -89,10 +89,11 @@ class Search:
             work -= allowed - left
 
     def _regroup(self, best: Optimum) -> None:
-        """Which prices group the steps best differs from case to case, so try each on the sizes that matter."""
-        program, sizes = self._program, best.point[0, self._program.sizes]
-        box = program.box.narrowed(program.sizes, sizes * np.where(program.whole[program.sizes], 1, 0.9), 1.1 * sizes)
-        box = box.narrowed(program.whole & ~program.per_step, 0, best.point[0, program.whole & ~program.per_step])
+        """Which prices group the steps best differs from case to case, so try each with the best engines."""
+        program, sizes = self._program, best.point[0]
+        engines = np.isin(program.owners, [tech.name for tech in program.case.enabled("generator")])
+        held = program.sizes[(engines | program.whole)[program.sizes]]
+        box = program.box.narrowed(held, sizes[held], sizes[held] + 1e-4 * ~program.whole[held])
 
         def bound_with(grouper: Grouper) -> float:
             groups = grouper.groups(_GROUP_COUNTS[0] * 3 // 2)
