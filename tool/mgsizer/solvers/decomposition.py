@@ -34,7 +34,8 @@ def turns(program: Program, tracker: Tracker, *, for_designs: bool) -> Iterator[
         sizes = buyable(program, master.sizes * np.where(program.whole, 1, 1 + margin))[program.sizes]
         if not for_designs:
             sizes = np.where(program.whole[program.sizes], master.sizes[program.sizes], sizes)
-        eased = lenient(program, price * max(master.optimum.bound, 1.0) / program.steps)
+        penalty = price * max(master.optimum.bound, 1.0)
+        eased = lenient(program, penalty / program.steps, penalty / 2)
         layout = lay_out(eased, eased.box.narrowed(program.sizes, sizes, sizes))
         dispatch = solve_layout(layout, tracker.seconds_left(), FINE if for_designs and turn else _FOR_PRICES_ONLY)
         if not isinstance(dispatch, Optimum):

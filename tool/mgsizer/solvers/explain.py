@@ -12,6 +12,7 @@ from mgsizer.solvers.schedule import first_schedule
 from mgsizer.solvers.shortfalls import lenient, read_shortfalls
 from mgsizer.solvers.tracker import Tracker
 
+_YEARLY_PENALTY = 0.1  # so that no load is dropped in order to keep a yearly limit
 _SIZE_COST = 1e-4  # keeps the sizes finite, yet any size is cheaper than a shortfall
 
 
@@ -22,7 +23,7 @@ def explain(program: Program, tracker: Tracker) -> tuple[Shortfall, ...]:
     program = dataclasses.replace(program, cost=cost)
     has_yearly_limits = (program.is_shortfall & ~program.per_step).any()
     for yearly_only in (True, False) if has_yearly_limits else (False,):
-        eased = lenient(program, 1.0, yearly_only=yearly_only)
+        eased = lenient(program, 1.0, _YEARLY_PENALTY, yearly_only=yearly_only)
         nearest = solve_layout(lay_out(eased, eased.box), tracker.seconds_left())
         if isinstance(nearest, Optimum):
             return read_shortfalls(program, nearest.point) or _of_whole_machines(program, nearest, tracker)
@@ -32,6 +33,6 @@ def explain(program: Program, tracker: Tracker) -> tuple[Shortfall, ...]:
 def _of_whole_machines(program: Program, relaxed: Optimum, tracker: Tracker) -> tuple[Shortfall, ...]:
     """The relaxation has a solution, so what fails is that machines run whole and stores one way at a time."""
     plan = dataclasses.replace(relaxed, point=rounded_up(program, relaxed.point))
-    schedule, eased = first_schedule(program, plan, tracker), lenient(program, 1.0)
+    schedule, eased = first_schedule(program, plan, tracker), lenient(program, 1.0, _YEARLY_PENALTY)
     nearest = solve_layout(lay_out(eased, eased.box, Choices(schedule, schedule)), tracker.seconds_left())
     return read_shortfalls(program, nearest.point if isinstance(nearest, Optimum) else schedule)

@@ -21,7 +21,8 @@ def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracke
     """A design that switches nearly as the schedule does, offered to the tracker. The schedule may fall short."""
     box, directions = _without_unused(program, schedule), schedule if burns_surplus else None
     for repair in range(_REPAIRS):
-        eased = lenient(dataclasses.replace(program, box=box), _PENALTY * 10**repair * program.cost_of(schedule))
+        penalty = _PENALTY * 10**repair * program.cost_of(schedule)
+        eased = lenient(dataclasses.replace(program, box=box), penalty, 100 * penalty)
         choices = Choices(schedule, directions, short_steps(program, schedule) > 0 if repair == 0 else None)
         if repair:
             choices = _with_more_units(eased, choices, tracker)

@@ -17,7 +17,7 @@ from mgsizer.solvers.tree import Tree
 _GROUP_COUNTS = (50, 120, 280, 600)
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
 _STALL = 0.03  # share of the gap: if a third of a round closes less, the groups are too coarse
-_PATIENCE = 3  # rounds on the bound before the schedule is solved again, which seldom gains 0.5 %
+_PATIENCE = 6  # rounds before a schedule is improved a second time, which gains far less than the first
 _WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
 
 
@@ -29,6 +29,7 @@ class Search:
         self._grouper = grouper
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
+        self._is_first_draft = False
         self._level = self._rounds = 0
         self._grouped_at = np.inf  # the cost of the design whose prices group the steps
         self._tried: list[Floats] = []
@@ -46,9 +47,11 @@ class Search:
         tracker = self._tracker
         cost, bound, state = tracker.cost, tracker.bound, (self._level, len(self._tried))
         self._raise_bound()
-        if not tracker.finished and not self._try_new_sizes() and self._best and self._rounds >= _PATIENCE:
-            self._improve(self._best)
         self._rounds += 1
+        if not tracker.finished and (self._rounds % 2 or not self._best):
+            self._try_new_sizes()
+        if not tracker.finished and self._best and (self._is_first_draft or self._rounds > _PATIENCE):
+            self._improve(self._best)
         moved = tracker.cost < cost * (1 - 1e-5) or tracker.bound > bound * (1 + 1e-5)
         return moved or self._rounds <= _PATIENCE or state != (self._level, len(self._tried))
 
@@ -80,6 +83,8 @@ class Search:
         while work > 0 and not tracker.finished:
             groups, before = self._groups(self._level), self.tree.bound
             finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
+            if finest and self._is_first_draft:
+                return  # improving the schedule is the cheaper way to narrow the gap
             allowed = work if finest else min(work, self._work / 3)
             left = self.tree.grow(groups, np.inf if finest else self._goal(groups), allowed)
             if finest:
@@ -116,25 +121,24 @@ class Search:
         near = sizes is not None and descend(self._coarse, groups, sizes, self.tree.switches, (0.02,), self._tracker)
         return near.plan.bound if near else None
 
-    def _try_new_sizes(self) -> bool:
-        """Returns whether any were worth a schedule."""
+    def _try_new_sizes(self) -> None:
         program, tracker = self._program, self._tracker
         candidate = self._candidate()
         if candidate is None:
-            return False
+            return
         sizes = candidate.sizes[program.sizes]
         self.tree.adopt(candidate.switches)
         if any(np.allclose(sizes, old, rtol=0.03, atol=0.01) for old in self._tried):
-            return False
+            return
         if self._best:
             same_way = descend(self._coarse, self._groups(1), self._best.point[0], candidate.switches, NARROW, tracker)
             if same_way and candidate.plan.bound > (1 - _WORTH_A_SCHEDULE) * same_way.plan.bound:
-                return False
+                return
         self._tried.append(sizes)
         tracker.announce("Scheduling the generators")
         schedule = (first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker)
         self._settle(schedule)
-        return True
+        self._is_first_draft = self._has_machines
 
     def _candidate(self) -> Candidate | None:
         tracker, groups = self._tracker, self._groups(0)
@@ -147,6 +151,7 @@ class Search:
 
     def _improve(self, best: Optimum) -> None:
         self._tracker.announce("Improving the schedule")
+        self._is_first_draft = False
         self._settle(improved_schedule(self._program, best, self._rounds, self._tracker))
 
     def _settle(self, schedule: Floats) -> None:

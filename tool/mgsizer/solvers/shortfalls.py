@@ -84,12 +84,11 @@ def step_penalties(program: Program) -> Floats:
     return np.array([_STEP_REQUIREMENTS[name][0] if counts else 0.0 for name, counts in named], float)
 
 
-def lenient(program: Program, penalty: float, *, yearly_only: bool = False) -> Program:
-    """The same program with shortfalls allowed, at `penalty` for a peak load in one step."""
+def lenient(program: Program, penalty: float, yearly_penalty: float, *, yearly_only: bool = False) -> Program:
+    """The same program with shortfalls allowed, at a price for a peak load in one step, and for one all year."""
     yearly = program.is_shortfall & ~program.per_step
     freed = yearly if yearly_only else program.is_shortfall
-    # Missing a yearly limit must be cheaper than dropping load in order to keep it.
-    cost = penalty * (program.steps * step_penalties(program) + 0.1 * yearly)
+    cost = penalty * program.steps * step_penalties(program) + yearly_penalty * yearly
     box = Box(program.box.lower, np.where(freed, np.inf, program.box.upper))
     return dataclasses.replace(program, box=box, cost=program.cost + cost)
 
