@@ -84,7 +84,9 @@ class Search:
             groups, before = self._groups(self._level), self.tree.bound
             finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
             if finest and self._is_first_draft:
-                return  # improving the schedule is the cheaper way to narrow the gap
+                # The finest groups can wait: the next finest, and then a better schedule, narrow the gap for less.
+                self.tree.grow(self._groups(max(self._level - 1, 0)), np.inf, self._work / 2)
+                return
             allowed = work if finest else min(work, self._work / 3)
             left = self.tree.grow(groups, np.inf if finest else self._goal(groups), allowed)
             if finest:
