@@ -13,7 +13,7 @@ from mgsizer.solvers.shortfalls import lenient, read_shortfalls
 from mgsizer.solvers.tracker import Tracker
 
 _YEARLY_PENALTY = 0.1  # so that no load is dropped in order to keep a yearly limit
-_SIZE_COST = 1e-4  # keeps the sizes finite, yet any size is cheaper than a shortfall
+_SIZE_COST = 1e-2  # keeps the sizes finite, yet any size is cheaper than a shortfall
 
 
 def explain(program: Program, tracker: Tracker) -> tuple[Shortfall, ...]:
