@@ -20,13 +20,15 @@ from sample_cases.make_samples import hotel_samples
 CASES = 8
 CORRUPT = "case 4.xlsx"
 TARGET_RATIO = 1.5
+GAP = 0.02  # the template's. At the samples' 0.01 %, one case searches for minutes and outweighs the rest.
 
 
 def make_folder(folder: Path, steps: int | None) -> None:
     samples = [hotel_samples()[name] for name in ("hotel_n1", "hotel_base", "hotel_modern")]
     for number in range(CASES):
         sample = samples[number % len(samples)]
-        case = apply_overrides(sample.case, {"DSL.fuel_price": f"x{1 + number / 20}", "operation.steps": steps})
+        changes = {"DSL.fuel_price": f"x{1 + number / 20}", "operation.steps": steps, "solver.gap": GAP}
+        case = apply_overrides(sample.case, changes)
         write_input_workbook(folder / f"case {number + 1}.xlsx", dataclasses.replace(sample, case=case))
     whole = (folder / CORRUPT).read_bytes()
     (folder / CORRUPT).write_bytes(whole[: len(whole) // 2])
