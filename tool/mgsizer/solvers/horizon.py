@@ -1,6 +1,6 @@
 """The program laid out over every step of the horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,7 +38,7 @@ class Optimum:
 def solve_layout(layout: Layout, seconds: float, tolerance: float = FINE) -> Optimum | float:
     """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
     outcome, steps = solve_conic(layout.matrix, seconds, tolerance), len(layout.columns)
-    if outcome.status != "solved":
+    if not outcome.is_solved:
         return outcome.bound
     step_prices, overall_prices = outcome.prices[layout.step_rows], outcome.prices[layout.overall_rows]
     return Optimum(outcome.bound, outcome.values[layout.columns], step_prices * steps, overall_prices * np.sqrt(steps))
@@ -105,6 +105,7 @@ def lay_out(program: Program, box: Box, choices: Choices | None = None, *, direc
     columns[:, per_step] = assembly.new_columns(
         (steps, per_step.sum()), lower[:, per_step], upper[:, per_step], 0.0, program.whole[per_step]
     )
+    families = list(columns[:, per_step].T)
     if switches is not None:
         for result, binary, size in step_products:
             columns[:, result] = np.where(switches[:, binary] > 0, columns[0, size], ZERO_COLUMN)
@@ -126,6 +127,6 @@ def lay_out(program: Program, box: Box, choices: Choices | None = None, *, direc
     overall = [assembly.place_row(row, 1, place_mean)[0] for row in program.overall_rows]
     for row in envelopes(program, box, per_step=False):
         assembly.place_row(row, 1, lambda term: [(term.factor, columns[0, term.column])])
-    matrix = assembly.matrix()
+    matrix = replace(assembly.matrix(), blocks=assembly.blocks(steps, columns[0, once], families))
     np.add.at(matrix.cost, columns, np.broadcast_to(program.cost / steps, columns.shape))
     return Layout(matrix, columns, step_rows, np.array(overall, np.intp))

@@ -11,10 +11,10 @@ import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import NO_DATA, ONE, Box, Indices, Program, Row, Term
-from mgsizer.solvers.conic import ROUGH, Outcome, solve_conic
+from mgsizer.solvers.conic import ROUGH, solve_conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.horizon import Optimum, envelope, envelopes
-from mgsizer.solvers.matrix import AT_LEAST, EQUAL, ZERO_COLUMN, Assembly, Entries
+from mgsizer.solvers.matrix import AT_LEAST, EQUAL, ZERO_COLUMN, Assembly, Entries, Outcome
 from mgsizer.solvers.patterns import Switch, pattern_boxes
 
 _IDLE_PRICE = 0.003  # of the dearest row's
@@ -38,7 +38,7 @@ def solve_hull(
     """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
     layout = HullLayout(program, groups, box, switches)
     outcome = solve_conic(layout.matrix, seconds, tolerance)
-    return layout.read(outcome) if outcome.status == "solved" else outcome.bound
+    return layout.read(outcome) if outcome.is_solved else outcome.bound
 
 
 def without_idle_links(program: Program, relaxed: Optimum) -> Program:
@@ -80,7 +80,9 @@ class HullLayout:
         for row in envelopes(program, box, per_step=False):
             assembly.place_row(row, 1, self._overall)
 
-        self.matrix = assembly.matrix()
+        self.matrix = replace(
+            assembly.matrix(), blocks=assembly.blocks(len(groups), self.sizes[once], self._families())
+        )
         for column in np.flatnonzero(program.cost).tolist():
             for factors, columns in self._overall(Term(program.cost[column], column)):
                 np.add.at(self.matrix.cost, columns, factors)
@@ -98,6 +100,12 @@ class HullLayout:
             outcome.bound, means[groups.of_step], step_prices[groups.of_step], prices[np.array(self._overall_rows, int)]
         )
         return Hull(optimum, parts, tension, float(self.matrix.rows.nnz))
+
+    def _families(self) -> list[Indices]:
+        """A block is one pattern of one group."""
+        order = np.argsort(self._program.per_step, kind="stable")  # what a pattern fixes borrows a size's column
+        deviations = [side for sides in self._deviations.values() for side in sides]
+        return [columns.ravel() for columns in (*self._columns.transpose(2, 0, 1)[order], *deviations)]
 
     def _split_sizes(self) -> None:
         """Each pattern holds its share of each size. The relaxation is tight when the box leaves it no choice."""

@@ -1,7 +1,8 @@
 """A sparse conic program, and the means to assemble one from blocks of rows."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +13,33 @@ from mgsizer.model.program import Flags, Indices, Row, Term, Terms
 
 AT_LEAST, EQUAL, CONE = 0, 1, 2
 ZERO_COLUMN = 0  # stands in for whatever is known to be zero
+SHARED, LOOSE = -1, -2  # in place of a block: a size that every block uses, and what only joins blocks
 
 Entries = Iterable[tuple[Floats | float, Indices | int]]  # factors, and the columns that they multiply
 Placement = Callable[[Term], Entries]
+
+
+class Labels(NamedTuple):
+    family: Indices  # the same for what plays the same part in each block
+    position: Indices  # within the family, or −1 for its only member
+    block: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """How a matrix repeats itself. Positions and blocks count in steps or groups, and start again after `period`."""
+
+    columns: Labels
+    rows: tuple[Indices, Indices]  # family and position; a row's block follows from its columns
+    period: int
+
+    def with_one_more_row(self) -> "Blocks":
+        family, position = self.rows
+        return replace(self, rows=(np.append(family, family.max() + 1), np.append(position, -1)))
+
+    def within(self, rows: Flags, columns: Flags) -> "Blocks":
+        family, position = self.rows
+        return Blocks(Labels(*(part[columns] for part in self.columns)), (family[rows], position[rows]), self.period)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +53,25 @@ class Matrix:
     lower: Floats
     upper: Floats
     whole: Flags
+    blocks: Blocks | None = None
 
     def with_cost_at_most(self, ceiling: float) -> "Matrix":
         rows = sparse.vstack([self.rows, sparse.csr_array(-self.cost[None, :] / ceiling)], format="csr")
-        return replace(self, rows=rows, constant=np.append(self.constant, 1.0), kind=np.append(self.kind, AT_LEAST))
+        constant, kind = np.append(self.constant, 1.0), np.append(self.kind, AT_LEAST)
+        return replace(
+            self, rows=rows, constant=constant, kind=kind, blocks=self.blocks and self.blocks.with_one_more_row()
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    bound: float  # +∞ if there is no solution, −∞ if the solver gave up
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    prices: Floats = field(default_factory=lambda: np.empty(0))  # what a unit of slack in each row would save
+
+    @property
+    def is_solved(self) -> bool:
+        return len(self.values) > 0
 
 
 class Assembly:
@@ -76,6 +116,17 @@ class Assembly:
         rows = self.new_rows(3 * count, CONE)
         for offset, terms in enumerate(cone):
             self.add(rows[offset::3], (entry for term in terms for entry in place(term)))
+
+    def blocks(self, period: int, shared: Indices, families: list[Indices]) -> Blocks:
+        """Each family has a column for each block. Where two name the same column, the first holds."""
+        family, block = np.zeros(self._column_count, np.intp), np.full(self._column_count, LOOSE)
+        for number, columns in reversed(list(enumerate(families, 1))):
+            family[columns], block[columns] = number, np.arange(len(columns))
+        family[shared], block[shared] = len(families) + 1 + np.arange(len(shared)), SHARED
+        counts = [len(kinds) for kinds in self._kinds]
+        positions = np.concatenate([np.arange(count) - (count == 1) for count in counts])
+        rows = np.repeat(np.arange(len(counts)), counts), positions
+        return Blocks(Labels(family, np.maximum(block, -1), block), rows, period)
 
     def matrix(self) -> Matrix:
         at, values, of = (np.concatenate(part) for part in zip(*self._entries, strict=True))

@@ -1,6 +1,6 @@
-"""Take out what is already decided. Clarabel does not, and it is slow on rows that leave no interior."""
+"""Take out what is already decided. An interior-point method is slow on rows that leave no interior."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -52,6 +52,7 @@ def presolve(matrix: Matrix) -> Reduced | None:
         lower[kept_columns], upper[kept_columns] = part.lower, part.upper
         rows, constant, kind = rows[np.flatnonzero(~settled)], constant[~settled], kind[~settled]
         kept_rows[kept_rows] = ~settled
+    part = replace(part, blocks=matrix.blocks and matrix.blocks.within(kept_rows, kept_columns))
     fixed_values = np.where(kept_columns, 0.0, lower)
     return Reduced(part, kept_rows, kept_columns, fixed_values, float(matrix.cost @ fixed_values))
 

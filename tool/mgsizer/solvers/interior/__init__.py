@@ -1,0 +1,1 @@
+"""An interior-point method for programs that repeat one block many times, as a year repeats one step."""

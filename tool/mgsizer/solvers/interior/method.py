@@ -1,0 +1,82 @@
+"""Mehrotra's predictor and corrector, with Gondzio's further correctors.
+
+It vouches only for a point whose errors it has measured. Where it stalls, as on an infeasible program, it gives up.
+"""
+
+import contextlib
+import time
+
+import numpy as np
+
+from mgsizer.solvers.interior.form import Form, standard_form
+from mgsizer.solvers.interior.newton import NewtonSystem, TooEntangledError
+from mgsizer.solvers.interior.step import Point, Step
+from mgsizer.solvers.matrix import Matrix, Outcome
+
+_MOST_ITERATIONS = 300
+_PATIENCE = 30  # iterations in which the largest error must halve
+_LOOSEST_PRICES = 1e-7  # the share of the cost that errors in the prices may be worth, for a bound to rest on them
+_TO_BOUNDARY = 0.99
+_CORRECTORS, _CORRECTOR_REACH, _CENTRAL_RANGE = 2, 0.2, 10
+
+
+def solve_by_blocks(matrix: Matrix, deadline: float, tolerance: float, enough: float) -> Outcome | None:
+    """Errors in the rows and the relative gap end below ten times the tolerance. None if it gives up."""
+    assert matrix.blocks
+    form = standard_form(matrix, matrix.blocks)
+    # Rounding can break a step, with overflow or a pivot of zero, which QDLDL reports as a RuntimeError.
+    with (
+        contextlib.suppress(TooEntangledError, FloatingPointError, RuntimeError),
+        np.errstate(all="raise", under="ignore"),
+    ):
+        outcome = _iterate(form, deadline, tolerance, enough)
+        if outcome and outcome.is_solved:
+            prices = np.empty(len(form.origin))
+            prices[form.origin] = outcome.prices
+            return Outcome(outcome.bound, outcome.values, prices[: len(matrix.kind)])
+        return outcome
+    return None
+
+
+def _iterate(form: Form, deadline: float, tolerance: float, enough: float) -> Outcome | None:
+    system = NewtonSystem(form)
+    point, errors = Point(np.zeros(len(form.cost)), form.centre, form.centre), [np.inf] * _PATIENCE
+    for _ in range(_MOST_ITERATIONS):
+        step = Step(form, system, point)
+        cost = float(form.cost @ point.values)
+        doubt = float(np.abs(step.cost_error) @ (np.abs(point.values) + 1))
+        bound, scale = -float(form.constant @ point.prices) - doubt, max(abs(cost), 1.0)
+        error = max(float(np.abs(step.row_error).max()), abs(cost - bound) / scale)
+        if doubt < _LOOSEST_PRICES * scale and error < 10 * tolerance:
+            return Outcome(bound, point.values, point.prices)
+        if doubt < _LOOSEST_PRICES * scale and bound >= enough:
+            return Outcome(bound)
+        errors.append(max(error, doubt / scale))
+        if time.monotonic() > deadline:
+            return Outcome(-np.inf)
+        if not min(errors[-_PATIENCE:]) < min(errors[:-_PATIENCE]) / 2:
+            break
+        point = _next_point(form, point, step)
+    return None
+
+
+def _next_point(form: Form, point: Point, step: Step) -> Point:
+    step.factor()
+    change = step.towards(np.zeros(len(form.centre)))
+    predicted, spread = point.moved(change, *step.lengths(change)), point.slacks @ point.prices
+    goal = spread / form.centre.sum() * np.minimum(predicted.slacks @ predicted.prices / spread, 1) ** 3
+    aim = goal * form.centre - step.second_order(change)
+    change = step.towards(aim)
+    lengths = step.lengths(change)
+    for _ in range(_CORRECTORS):
+        if lengths.min() > 0.9:
+            break
+        # Pull back the products that would stray on a longer step.
+        further = point.moved(change, *np.minimum(lengths + _CORRECTOR_REACH, 1))
+        products, most = (further.slacks * further.prices)[form.linear], goal * _CENTRAL_RANGE
+        aim[form.linear] += np.maximum(np.clip(products, goal / _CENTRAL_RANGE, most) - products, -most)
+        corrected = step.towards(aim)
+        if (longer := step.lengths(corrected)).prod() < 1.01 * lengths.prod():
+            break
+        change, lengths = corrected, longer
+    return point.moved(change, *_TO_BOUNDARY * lengths)
