@@ -102,6 +102,9 @@ class Program:
     def owned_by(self, owner: str) -> Flags:
         return (np.array(self.owners) == owner) & ~self.is_shortfall
 
+    def of_kind(self, *kinds: str) -> Flags:
+        return np.isin(self.owners, [tech.name for tech in self.case.enabled(*kinds)])
+
     def evaluate(self, terms: Terms, point: Floats) -> Floats:
         total = np.zeros(self.steps)
         for term in terms:

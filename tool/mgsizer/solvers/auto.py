@@ -8,7 +8,7 @@ from mgsizer.model.coefficients import compile_case
 from mgsizer.model.program import Program
 from mgsizer.solvers.exact import solve_exactly
 from mgsizer.solvers.grouping import Grouper, Groups
-from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, solve_horizon
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.resize import offer_best_with
 from mgsizer.solvers.search import Search
@@ -66,7 +66,7 @@ def _relax_and_round(program: Program, tracker: Tracker) -> Relaxation:
 
 
 def _whole_relaxation(program: Program, tracker: Tracker) -> Relaxation:
-    relaxed = solve_layout(lay_out(program, program.box), tracker.seconds_left())
+    relaxed = tracker.run(solve_horizon, program, program.box)
     return (relaxed, Grouper.by_prices(program, relaxed)) if isinstance(relaxed, Optimum) else relaxed
 
 

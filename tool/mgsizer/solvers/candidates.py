@@ -15,7 +15,7 @@ from mgsizer.solvers.patterns import Switch, with_worst_switch
 from mgsizer.solvers.points import buyable
 from mgsizer.solvers.tracker import Tracker
 
-WIDE, NARROW = (0.25, 0.15, 0.1, 0.04), (0.12,)  # half-widths of the box, in turn
+WIDE, NARROW = (0.25, 0.15, 0.1, 0.04), (0.1, 0.04)  # half-widths of the box, in turn
 _NEWCOMER = 0.12  # in peak loads
 _FEW_UNITS = 8
 
@@ -54,7 +54,7 @@ def _fitted_hull(
     program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], tracker: Tracker
 ) -> tuple[Hull, tuple[Switch, ...]] | None:
     """Solve, and again with each further switch that the solution abuses."""
-    while isinstance(hull := solve_hull(program, groups, box, switches, tracker.seconds_left()), Hull):
+    while isinstance(hull := tracker.run(solve_hull, program, groups, box, switches), Hull):
         more = with_worst_switch(program, box, switches, hull.parts, groups.share, tracker.gap)
         if more == switches:
             return hull, switches
@@ -71,8 +71,7 @@ def _boxes_around(program: Program, sizes: Floats, width: float) -> list[Box]:
     reach = np.where(centre > 0, width * np.maximum(centre, 0.1), _NEWCOMER * (width >= WIDE[0]) * ~whole)
     nearest = np.where(np.array(program.names)[columns] == "built", centre, np.round(sizes[columns]))
     boxes = [(np.where(few, at, centre - reach), np.where(few, at, centre + reach)) for at in (nearest, centre)]
-    stores = [tech.name for tech in program.case.enabled(*STORES)]
-    boxes.append((boxes[1][0], np.where(np.isin(program.owners, stores)[columns], np.inf, boxes[1][1])))
+    boxes.append((boxes[1][0], np.where(program.of_kind(*STORES)[columns], np.inf, boxes[1][1])))
     boxes += [
         (np.where(few, centre, centre / 2), np.where(few, centre, 2 * centre + 0.1)),
         (centre * few, centre + np.inf),

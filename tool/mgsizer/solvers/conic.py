@@ -10,8 +10,9 @@ from mgsizer.solvers.interior.method import solve_by_blocks
 from mgsizer.solvers.matrix import Matrix, Outcome
 from mgsizer.solvers.presolve import presolve
 
-FINE, ROUGH = 1e-8, 1e-6  # for a design that is to pass the audit, and for a bound
-_BY_BLOCKS_FROM = 350  # blocks; with fewer, NumPy's overhead outweighs what it saves
+FINE, ROUGH = 1e-8, 1e-5  # for a design that is to pass the audit, and for a bound
+_LOOSEST_FOR_CLARABEL = 1e-6  # its bound does not allow for the errors left in its prices
+_BY_BLOCKS_FROM = 450  # blocks; with fewer, NumPy's overhead outweighs what it saves
 
 
 def solve_conic(matrix: Matrix, seconds: float, tolerance: float = FINE, enough: float = np.inf) -> Outcome:
@@ -27,7 +28,7 @@ def solve_conic(matrix: Matrix, seconds: float, tolerance: float = FINE, enough:
     part, outcome = replace(part, cost=part.cost / money), None
     if part.blocks and part.blocks.columns.block.max() + 1 >= _BY_BLOCKS_FROM:
         outcome = solve_by_blocks(part, deadline, tolerance, (enough - reduced.fixed_cost) / money)
-    outcome = outcome or solve_with_clarabel(part, deadline - time.monotonic(), tolerance)
+    outcome = outcome or solve_with_clarabel(part, deadline - time.monotonic(), min(tolerance, _LOOSEST_FOR_CLARABEL))
     bound = money * outcome.bound + reduced.fixed_cost
     if not outcome.is_solved:
         return Outcome(bound)

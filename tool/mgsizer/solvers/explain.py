@@ -6,7 +6,7 @@ import numpy as np
 
 from mgsizer.model.program import Program
 from mgsizer.solution import Shortfall
-from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, solve_horizon
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.schedule import first_schedule
 from mgsizer.solvers.shortfalls import lenient, read_shortfalls
@@ -24,7 +24,7 @@ def explain(program: Program, tracker: Tracker) -> tuple[Shortfall, ...]:
     has_yearly_limits = (program.is_shortfall & ~program.per_step).any()
     for yearly_only in (True, False) if has_yearly_limits else (False,):
         eased = lenient(program, 1.0, _YEARLY_PENALTY, yearly_only=yearly_only)
-        nearest = solve_layout(lay_out(eased, eased.box), tracker.seconds_left())
+        nearest = tracker.run(solve_horizon, eased, eased.box)
         if isinstance(nearest, Optimum):
             return read_shortfalls(program, nearest.point) or _of_whole_machines(program, nearest, tracker)
     return ()
@@ -34,5 +34,5 @@ def _of_whole_machines(program: Program, relaxed: Optimum, tracker: Tracker) -> 
     """The relaxation has a solution, so what fails is that machines run whole and stores one way at a time."""
     plan = dataclasses.replace(relaxed, point=rounded_up(program, relaxed.point))
     schedule, eased = first_schedule(program, plan, tracker), lenient(program, 1.0, _YEARLY_PENALTY)
-    nearest = solve_layout(lay_out(eased, eased.box, Choices(schedule, schedule)), tracker.seconds_left())
+    nearest = tracker.run(solve_horizon, eased, eased.box, Choices(schedule, schedule))
     return read_shortfalls(program, nearest.point if isinstance(nearest, Optimum) else schedule)

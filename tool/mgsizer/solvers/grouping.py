@@ -6,13 +6,15 @@ from functools import cached_property
 
 import numpy as np
 from scipy import ndimage
+from scipy.cluster import vq
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import NO_DATA, Indices, Program
 from mgsizer.solvers.horizon import Optimum
 
 _DEAREST_STEPS = 6
-_MIXES = ((1, 0, 0.5), (1, 0, 1.5), (1, 1, 1), (0.3, 1, 0.1))  # of relaxed prices, a design's prices and data
+_MIXES = ((1, 0, 0.5, 0), (1, 0, 1, 0.5), (0.5, 0.3, 1, 0.5), (0.3, 1, 0.1, 0))  # weights, as in `alternatives`
+_REGROUPINGS = 10
 _LONGEST_SEASON = 2000
 
 
@@ -74,15 +76,17 @@ class Grouper:
             labels = np.zeros(self.program.steps, np.intp)
             labels[self.loners] = 1 + self.loners
             start = Groups(np.unique(labels, return_inverse=True)[1])
-            self._made[count] = split(start, self.traits, max(count, len(start) + count // 2))
+            halved = split(start, self.traits, max(count, len(start) + count // 2))
+            self._made[count] = regrouped(halved, self.traits, self.loners)
         return self._made[count]
 
     def minding(self, steps: Indices) -> "Grouper":
         return replace(self, loners=np.union1d(self.loners, steps))
 
     def alternatives(self, design: Optimum) -> list["Grouper"]:
-        """Other mixes of the relaxation's prices, a real design's prices and the data."""
-        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design)
+        """Other mixes of the relaxation's prices, a real design's prices, the data, and what the design runs."""
+        running = _normalised(design.point[:, np.isin(self.program.names, ("running", "units_on"))])
+        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design), running
         mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
         groupers = [replace(self, traits=np.hstack(mix)) for mix in mixes]
         season = _dear_season(self.program, design)
@@ -123,6 +127,16 @@ def split(groups: Groups, traits: Floats, count: int) -> Groups:
         heapq.heappush(heap, (-_variation(traits[moved]), made, moved))
         made += 1
     return Groups(labels)
+
+
+def regrouped(groups: Groups, traits: Floats, loners: Indices) -> Groups:
+    """Lloyd's method: move each step to the group whose mean is nearest, a few times over."""
+    for _ in range(_REGROUPINGS if len(groups) < len(traits) else 0):
+        means = np.column_stack([groups.mean(trait) for trait in traits.T])
+        labels = vq.vq(traits, np.delete(means, groups.of_step[loners], axis=0))[0]
+        labels[loners] = len(groups) + loners
+        groups = Groups(np.unique(labels, return_inverse=True)[1])
+    return groups
 
 
 def _variation(traits: Floats) -> float:

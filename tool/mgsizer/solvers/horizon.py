@@ -35,8 +35,11 @@ class Optimum:
     overall_prices: Floats
 
 
-def solve_layout(layout: Layout, seconds: float, tolerance: float = FINE) -> Optimum | float:
+def solve_horizon(
+    program: Program, box: Box, choices: Choices | None = None, *, seconds: float, tolerance: float = FINE
+) -> Optimum | float:
     """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
+    layout = lay_out(program, box, choices)
     outcome, steps = solve_conic(layout.matrix, seconds, tolerance), len(layout.columns)
     if not outcome.is_solved:
         return outcome.bound
@@ -102,10 +105,11 @@ def lay_out(program: Program, box: Box, choices: Choices | None = None, *, direc
     assembly, columns = Assembly(), np.empty(lower.shape, np.intp)
     once = ~per_step
     columns[:, once] = assembly.new_columns(once.sum(), lower[0, once], upper[0, once], 0.0, program.whole[once])
-    columns[:, per_step] = assembly.new_columns(
-        (steps, per_step.sum()), lower[:, per_step], upper[:, per_step], 0.0, program.whole[per_step]
-    )
-    families = list(columns[:, per_step].T)
+    families = [
+        assembly.new_columns(steps, lower[:, column], upper[:, column], 0.0, program.whole[column])
+        for column in np.flatnonzero(per_step)
+    ]
+    columns[:, per_step] = np.transpose(families)
     if switches is not None:
         for result, binary, size in step_products:
             columns[:, result] = np.where(switches[:, binary] > 0, columns[0, size], ZERO_COLUMN)

@@ -33,11 +33,11 @@ class Hull:
 
 
 def solve_hull(
-    program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], seconds: float, tolerance: float = ROUGH
+    program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], seconds: float, enough: float = np.inf
 ) -> Hull | float:
-    """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up."""
+    """Without a solution, only the bound: +∞ if there is none, −∞ if the solver gave up, or one that is enough."""
     layout = HullLayout(program, groups, box, switches)
-    outcome = solve_conic(layout.matrix, seconds, tolerance)
+    outcome = solve_conic(layout.matrix, seconds, ROUGH, enough)
     return layout.read(outcome) if outcome.is_solved else outcome.bound
 
 
@@ -94,6 +94,10 @@ class HullLayout:
         tension = np.zeros(len(program.cost))
         for column, limit, rows, shares in self._box_rows:
             tension[column] += abs(means[0, column] - limit) * (prices[rows] @ outcome.values[shares])
+        if len(self._patterns) > 1:
+            at_zero = (self.matrix.cost - prices @ self.matrix.rows)[self._columns]  # the price of a part's floor
+            split = ~program.per_step & (self._box.lower == 0)
+            tension += split * means[0] * np.einsum("pgc,pg->c", np.maximum(at_zero, 0), parts[..., ONE])
         step_prices = np.column_stack([prices[rows].reshape(-1, len(groups)).mean(axis=0) for rows in self._step_rows])
         step_prices /= groups.share[:, None]
         optimum = Optimum(
@@ -177,9 +181,8 @@ class HullLayout:
             offset[np.abs(offset) < 1e-12] = 0
             above, below = assembly.new_columns((2, *parts.shape))
             for side, extreme in ((above, groups.highest(offset)), (below, groups.highest(-offset))):
-                assembly.new_rows(
-                    parts.size, AT_LEAST, [((factors * extreme).ravel(), parts.ravel()), (-1, side.ravel())]
-                )
+                entries: Entries = [((factors * extreme).ravel(), parts.ravel()), (-1, side.ravel())]
+                assembly.new_rows(parts.size, AT_LEAST, entries)
             assembly.new_rows(len(groups), EQUAL, [(1, above), (-1, below)])
             excess = groups.mean(np.maximum(offset, 0))
             assembly.new_rows(len(groups), AT_LEAST, [(excess, self.sizes[column]), (-1, above)])

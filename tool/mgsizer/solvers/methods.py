@@ -10,15 +10,23 @@ from mgsizer.model.coefficients import compile_case
 from mgsizer.solution import Shortfall, Solution, StopReason, concluded
 from mgsizer.solvers.auto import solve_automatically
 from mgsizer.solvers.explain import explain
+from mgsizer.solvers.lanes import Lanes
 from mgsizer.solvers.scip import solve_with_scip
 from mgsizer.solvers.tracker import Listener, OutOfTimeError, Tracker
 
-_MOST_THREADS = 8
+_MOST_THREADS, _MOST_PROCESSES = 8, 4
+_PROCESSES_FROM_STEPS = 1000
 
 
 def run_method(case: Case, threads: int | None, listener: Listener) -> Solution:
     threads = threads or min(psutil.cpu_count() or 1, _MOST_THREADS)
-    tracker = Tracker(case.solver.time_limit_s, case.solver.gap, threads, listener)
+    with Lanes(min(threads, _MOST_PROCESSES)) as lanes:
+        is_long = len(case.horizon) >= _PROCESSES_FROM_STEPS
+        tracker = Tracker(case.solver.time_limit_s, case.solver.gap, threads, listener, lanes if is_long else None)
+        return _run(case, tracker)
+
+
+def _run(case: Case, tracker: Tracker) -> Solution:
     program = compile_case(case)
     reason: StopReason = "no_more_progress"
     try:

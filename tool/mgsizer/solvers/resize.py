@@ -6,7 +6,7 @@ import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Program
-from mgsizer.solvers.horizon import Choices, Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Choices, Optimum, solve_horizon
 from mgsizer.solvers.patterns import worked_against_itself
 from mgsizer.solvers.points import rounded_up, tidied
 from mgsizer.solvers.schedule import mended_schedule
@@ -26,11 +26,11 @@ def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracke
         choices = Choices(schedule, directions, short_steps(program, schedule) > 0 if repair == 0 else None)
         if repair:
             choices = _with_more_units(eased, choices, tracker)
-        fitted = solve_layout(lay_out(eased, eased.box, choices), tracker.seconds_left())
+        fitted = tracker.run(solve_horizon, eased, eased.box, choices)
         if isinstance(fitted, Optimum) and directions is None and worked_against_itself(program, fitted.point):
             directions = schedule + 1e-6 * fitted.point  # which settles only the steps in which a store was idle
             choices = dataclasses.replace(choices, directions=directions)
-            fitted = solve_layout(lay_out(eased, eased.box, choices), tracker.seconds_left())
+            fitted = tracker.run(solve_horizon, eased, eased.box, choices)
         box = program.box
         if not isinstance(fitted, Optimum):
             continue
@@ -44,7 +44,7 @@ def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracke
 
 
 def offer_best_with(program: Program, choices: Choices, tracker: Tracker, box: Box | None = None) -> None:
-    optimum = solve_layout(lay_out(program, box or program.box, choices), tracker.seconds_left())
+    optimum = tracker.run(solve_horizon, program, box or program.box, choices)
     if isinstance(optimum, Optimum):
         tracker.offer(program, optimum.point)
 
@@ -56,7 +56,7 @@ def _with_more_units(eased: Program, choices: Choices, tracker: Tracker) -> Choi
         return choices
     box = eased.box.narrowed(counted, choices.switches[0, counted], np.inf)
     relaxed = dataclasses.replace(eased, whole=eased.whole & eased.per_step)
-    grown = solve_layout(lay_out(relaxed, box, choices), tracker.seconds_left())
+    grown = tracker.run(solve_horizon, relaxed, box, choices)
     if not isinstance(grown, Optimum):
         return choices
     return dataclasses.replace(choices, switches=np.where(counted, rounded_up(eased, grown.point), choices.switches))

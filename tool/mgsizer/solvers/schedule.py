@@ -8,9 +8,7 @@ import numpy as np
 from mgsizer.case.technology import STORES
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Indices, Program
-from mgsizer.solvers.conic import ROUGH
-from mgsizer.solvers.grouping import data_traits
-from mgsizer.solvers.horizon import Optimum, lay_out, solve_layout
+from mgsizer.solvers.horizon import Optimum, solve_horizon
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.shortfalls import step_penalties
 from mgsizer.solvers.tracker import Tracker
@@ -19,8 +17,7 @@ from mgsizer.solvers.window import Dispatcher, Window
 _WINDOW_H, _LOOKAHEAD_H = 24, 12
 _MOST_WINDOW_STEPS = 48
 _CHAINS = 16  # the same on every machine, so that the answer is too
-_EXAMPLES = 5
-_WINDOW_GAP = 0.003
+_WINDOW_GAP = 0.002
 _SHORTFALL_PRICE = 30  # in mean costs of a step, for a whole peak load
 _LAST_RESORT_PRICE = 1e5
 _POLICY_MARGIN = 1.05  # errs towards keeping a yearly limit
@@ -35,7 +32,7 @@ def first_schedule(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
         return point
     lookahead = length * _LOOKAHEAD_H // _WINDOW_H
     chains = _chains([Window(at, min(length, steps - at), lookahead, precedes=False) for at in range(0, steps, length)])
-    _roll(dispatcher, [[replace(first, follows=False), *rest] for first, *rest in chains], plan, point, tracker)
+    _run(dispatcher, [[replace(first, follows=False), *rest] for first, *rest in chains], point, tracker)
     margin = max(length // 2, *(row.lag for row in program.step_rows))
     seams = [[Window(chain[0].start - margin, min(steps, 2 * margin))] for chain in chains]
     _run(dispatcher, seams, point, tracker)
@@ -45,10 +42,10 @@ def first_schedule(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
 def store_directions(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
     """Where nothing else is switched, the relaxation at the plan's sizes shows when to charge, however far ahead."""
     sizes = plan.point[0, program.sizes]
-    may_grow = np.isin(program.owners, [tech.name for tech in program.case.enabled(*STORES)])[program.sizes]
+    may_grow = program.of_kind(*STORES)[program.sizes]
     box = program.box.narrowed(program.sizes, sizes, np.where(may_grow, np.inf, sizes))
     for limits in (box, Box(box.lower, program.box.upper)):
-        relaxed = solve_layout(lay_out(program, limits), tracker.seconds_left(), ROUGH)
+        relaxed = tracker.run(solve_horizon, program, limits)
         if isinstance(relaxed, Optimum):
             return rounded_up(program, np.where(relaxed.point < 1e-5, 0.0, relaxed.point))
     return first_schedule(program, plan, tracker)
@@ -83,34 +80,11 @@ def _chains(windows: list[Window]) -> list[list[Window]]:
     return [[windows[index] for index in part] for part in parts]
 
 
-def _roll(dispatcher: Dispatcher, chains: list[list[Window]], plan: Optimum, point: Floats, tracker: Tracker) -> None:
-    """Once enough windows are solved, each new one searches only where the most similar ones disagree."""
-    traits, steps = data_traits(dispatcher.program, plan), len(point)
-    solved: list[Window] = []
-
-    def schedule(window: Window) -> Floats | None:
-        alike = [other.steps(steps) for other in solved if other.length == window.length]
-        examples = None
-        if len(alike) >= _CHAINS:
-            distances = np.square(traits[alike] - traits[window.steps(steps)]).sum(axis=(1, 2))
-            examples = point[np.array(alike)[np.argsort(distances, kind="stable")[:_EXAMPLES]]]
-        return dispatcher.schedule(window, point, tracker.seconds_left(), examples)
-
-    for windows in _rounds(chains):
-        for window, rows in zip(windows, tracker.map(schedule, windows), strict=True):
-            if rows is not None:
-                point[window.steps(steps)] = rows
-                solved.append(window)
-
-
-def _rounds(chains: list[list[Window]]) -> list[list[Window]]:
-    return [[window for window in windows if window] for windows in zip_longest(*chains)]
-
-
 def _run(
     dispatcher: Dispatcher, chains: list[list[Window]], point: Floats, tracker: Tracker, only_if_cheaper: bool = False
 ) -> None:
-    for windows in _rounds(chains):
+    for abreast in zip_longest(*chains):
+        windows = [window for window in abreast if window]
         results = tracker.map(lambda window: dispatcher.schedule(window, point, tracker.seconds_left()), windows)
         for window, rows in zip(windows, results, strict=True):
             steps = window.steps(len(point))

@@ -14,10 +14,10 @@ from mgsizer.solvers.shortfalls import worst_steps
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.tree import Tree
 
-_GROUP_COUNTS = (50, 120, 280, 600)
+_GROUP_COUNTS = (50, 120, 280, 600, 1400)
+_ROUNDS_AT_LEVEL = (0.5, 3, 9, 27)  # at most, before the groups get finer
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
-_STALL = 0.03  # share of the gap: if a third of a round closes less, the groups are too coarse
-_PATIENCE = 6  # rounds before a schedule is improved a second time, which gains far less than the first
+_PATIENCE = 6  # rounds between attempts to improve the schedule, which gain little for their time
 _WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
 
 
@@ -29,8 +29,8 @@ class Search:
         self._grouper = grouper
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
-        self._is_first_draft = False
         self._level = self._rounds = 0
+        self._work_at_level = 0.0
         self._grouped_at = np.inf  # the cost of the design whose prices group the steps
         self._tried: list[Floats] = []
 
@@ -50,9 +50,10 @@ class Search:
         self._rounds += 1
         if not tracker.finished and (self._rounds % 2 or not self._best):
             self._try_new_sizes()
-        if not tracker.finished and self._best and (self._is_first_draft or self._rounds > _PATIENCE):
+        if not tracker.finished and self._best and self._rounds % _PATIENCE == 0:
             self._improve(self._best)
         moved = tracker.cost < cost * (1 - 1e-5) or tracker.bound > bound * (1 + 1e-5)
+        moved = moved or self.tree.awaits(self._groups(self._level))
         return moved or self._rounds <= _PATIENCE or state != (self._level, len(self._tried))
 
     @property
@@ -81,30 +82,26 @@ class Search:
             self._regroup(self._best)
             self._tighten()
         while work > 0 and not tracker.finished:
-            groups, before = self._groups(self._level), self.tree.bound
-            finest = self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps
-            if finest and self._is_first_draft:
-                # The finest groups can wait: the next finest, and then a better schedule, narrow the gap for less.
-                self.tree.grow(self._groups(max(self._level - 1, 0)), np.inf, self._work / 2)
+            groups = self._groups(self._level)
+            if self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps:
+                self.tree.grow(groups, np.inf, work)
                 return
-            allowed = work if finest else min(work, self._work / 3)
-            left = self.tree.grow(groups, np.inf if finest else self._goal(groups), allowed)
-            if finest:
-                return
-            stalled = self._best is not None and self.tree.bound - before < _STALL * (tracker.cost - before)
-            self._level += left > 0 or stalled
-            work -= allowed - left
+            most = _ROUNDS_AT_LEVEL[self._level] * self._work
+            allowed = min(work, most - self._work_at_level)
+            spent = allowed - self.tree.grow(groups, self._goal(groups), allowed)
+            work, self._work_at_level = work - spent, self._work_at_level + spent
+            if spent < allowed or self._work_at_level >= most:
+                self._level, self._work_at_level = self._level + 1, 0.0
 
     def _regroup(self, best: Optimum) -> None:
         """Which prices group the steps best differs from case to case, so try each with the best engines."""
         program, sizes = self._program, best.point[0]
-        engines = np.isin(program.owners, [tech.name for tech in program.case.enabled("generator")])
-        held = program.sizes[(engines | program.whole)[program.sizes]]
+        held = program.sizes[(program.of_kind("generator") | program.whole)[program.sizes]]
         box = program.box.narrowed(held, sizes[held], sizes[held] + 1e-4 * ~program.whole[held])
 
         def bound_with(grouper: Grouper) -> float:
             groups = grouper.groups(_GROUP_COUNTS[0] * 3 // 2)
-            hull = solve_hull(self._coarse, groups, box, self.tree.switches, self._tracker.seconds_left())
+            hull = self._tracker.run(solve_hull, self._coarse, groups, box, self.tree.switches)
             return hull.optimum.bound if isinstance(hull, Hull) else -np.inf
 
         groupers = self._grouper.alternatives(best)
@@ -138,9 +135,7 @@ class Search:
                 return
         self._tried.append(sizes)
         tracker.announce("Scheduling the generators")
-        schedule = (first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker)
-        self._settle(schedule)
-        self._is_first_draft = self._has_machines
+        self._settle((first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker))
 
     def _candidate(self) -> Candidate | None:
         tracker, groups = self._tracker, self._groups(0)
@@ -153,7 +148,6 @@ class Search:
 
     def _improve(self, best: Optimum) -> None:
         self._tracker.announce("Improving the schedule")
-        self._is_first_draft = False
         self._settle(improved_schedule(self._program, best, self._rounds, self._tracker))
 
     def _settle(self, schedule: Floats) -> None:

@@ -1,23 +1,19 @@
 """Turn a case into a Solution, in a child process that can be timed out, cancelled and outlived."""
 
 import contextlib
-import os
-import pickle
+import functools
 import queue
-import subprocess
-import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import IO, Any
+from collections.abc import Callable
+from typing import Any
 
 from mgsizer.case.case import Case
 from mgsizer.errors import MgsizerError, Problem
 from mgsizer.solution import Design, Progress, Solution, StopReason, concluded
+from mgsizer.solvers.child import BROKEN, Child, Send, started_child
 
-WORKER_FLAG = "--solver-worker"
 _GRACE = 0.03  # of the time limit, for the child to stop by itself
 _POLL_S = 0.1
 _HEARTBEAT_S = 1.0
@@ -25,9 +21,7 @@ _HEARTBEAT_S = 1.0
 
 def solve_here(case: Case, *, threads: int | None = None) -> Solution:
     """Solve in this process, with no guard against a crash and a less strict time limit."""
-    from mgsizer.solvers.methods import run_method  # the parent of a worker need not load the solvers
-
-    return run_method(case, threads, lambda news: None)
+    return _solve(case, threads, lambda news: None)
 
 
 def solve_case(
@@ -39,9 +33,9 @@ def solve_case(
 ) -> Solution:
     """A time limit, `cancel` or Ctrl-C returns the best design so far. So does a crash, if there is one."""
     watch = _Watch(case, on_progress or (lambda progress: None))
-    with tempfile.TemporaryFile() as errors, _worker(errors) as child:
+    with tempfile.TemporaryFile() as errors, started_child(errors) as child:
         inbox: queue.Queue[Any] = queue.Queue()
-        threading.Thread(target=_converse, args=(child, (case, threads), inbox), daemon=True).start()
+        threading.Thread(target=_converse, args=(child, case, threads, inbox), daemon=True).start()
         try:
             solution = watch.follow(inbox, cancel or threading.Event())
         except KeyboardInterrupt:
@@ -50,7 +44,7 @@ def solve_case(
             return solution
         errors.seek(0)
         last_line = (errors.read().decode(errors="replace").strip().splitlines() or ["no message"])[-1]
-        failure = f"The solver stopped unexpectedly (exit code {child.wait()}: {last_line})."
+        failure = f"The solver stopped unexpectedly (exit code {child.process.wait()}: {last_line})."
     if watch.design is None:
         raise MgsizerError(f"{failure} Nothing was changed. Try fewer steps or technologies, or free some memory.")
     return watch.best_so_far("solver_failed", Problem(failure, "The best design found until then is kept."))
@@ -96,36 +90,16 @@ class _Watch:
         return concluded(self.design, self._bound, self._settings.gap, reason, self._seconds, warnings)
 
 
-@contextlib.contextmanager
-def _worker(errors: IO[bytes]) -> Iterator["subprocess.Popen[bytes]"]:
-    frozen = getattr(sys, "frozen", False)
-    # -P: a file in the user's folder must not be taken for a module.
-    command = [sys.executable, WORKER_FLAG] if frozen else [sys.executable, "-P", "-m", "mgsizer.solvers.worker"]
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    if not frozen:
-        environment["PYTHONPATH"] = os.pathsep.join([*filter(None, sys.path), str(Path(__file__).parents[2])])
-    # Apart from the console, so that Ctrl-C reaches only the parent and no window opens.
-    apart: dict[str, Any] = {"start_new_session": True}
-    if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP}
-    child = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=errors, env=environment, **apart
-    )
-    try:
-        yield child
-    finally:
-        child.kill()
-        child.wait()
-        with contextlib.suppress(OSError):
-            child.stdin and child.stdin.close()
-
-
-def _converse(child: "subprocess.Popen[bytes]", job: tuple[Case, int | None], inbox: "queue.Queue[Any]") -> None:
+def _converse(child: Child, case: Case, threads: int | None, inbox: "queue.Queue[Any]") -> None:
     """Send the job, pass on every answer, and end with None."""
-    assert child.stdin and child.stdout
-    with contextlib.suppress(OSError, ValueError, EOFError, pickle.UnpicklingError), child.stdout:
-        pickle.dump(job, child.stdin)
-        child.stdin.flush()
+    with contextlib.suppress(*BROKEN):
+        child.start(functools.partial(_solve, case, threads))
         while True:
-            inbox.put(pickle.load(child.stdout))
+            inbox.put(child.receive())
     inbox.put(None)
+
+
+def _solve(case: Case, threads: int | None, send: Send) -> Solution:
+    from mgsizer.solvers.methods import run_method  # the parent of a worker need not load the solvers
+
+    return run_method(case, threads, send)

@@ -1,16 +1,18 @@
 """The state of one solve: its clock, its best design and its proven bound."""
 
+import functools
 import threading
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Program
 from mgsizer.solution import ACCURACY, Design, Progress
+from mgsizer.solvers.lanes import Lanes
 from mgsizer.solvers.points import TOLERANCE, design_of, tidied, violation
 
 Job = TypeVar("Job")
@@ -25,13 +27,15 @@ class OutOfTimeError(Exception):
 
 
 class Tracker:
-    def __init__(self, time_limit_s: float, gap: float, threads: int, listener: Listener) -> None:
+    def __init__(
+        self, time_limit_s: float, gap: float, threads: int, listener: Listener, lanes: Lanes | None = None
+    ) -> None:
         self.design: Design | None = None
         self.bound = 0.0  # no cost is negative
         self.gap = max(gap, ACCURACY)
         self._started, self._time_limit_s = time.monotonic(), time_limit_s
         self._threads, self._listener, self._stage = threads, listener, ""
-        self._lock = threading.Lock()
+        self._lanes, self._lock = lanes, threading.Lock()
 
     @property
     def seconds(self) -> float:
@@ -83,9 +87,14 @@ class Tracker:
             self._report()
 
     def map(self, work: Callable[[Job], Done], jobs: Iterable[Job]) -> list[Done]:
-        """In parallel, since the solvers release the interpreter, with results in the order of the jobs."""
+        """In threads, with results in the order of the jobs."""
         with ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(work, jobs))
+
+    def run(self, solve: Callable[..., Done], *arguments: Any, **options: Any) -> Done:
+        """Call a function of some module with the `seconds` left, in another process if this one is busy."""
+        job = functools.partial(solve, *arguments, seconds=self.seconds_left(), **options)
+        return self._lanes.run(job) if self._lanes else job()
 
     def _report(self) -> None:
         cost = self.design.objective if self.design else None

@@ -8,13 +8,16 @@ import numpy as np
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import ONE, Box, Program, Row, Term
 from mgsizer.solution import ACCURACY
-from mgsizer.solvers.conic import ROUGH, solve_conic
+from mgsizer.solvers.conic import solve_conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.hull import Hull, HullLayout, solve_hull
 from mgsizer.solvers.patterns import Switch, with_worst_switch
 from mgsizer.solvers.tracker import Tracker
 
-_NODES_AT_ONCE = 4  # the same on every machine, so that the answer is too
+_NODES_AT_ONCE = (4, 8)  # the same on every machine, so that the answer is too
+_LIMIT_TOLERANCE = 1e-4
+_USUAL_LEEWAY = 0.05  # in peak loads
+_EDGE = 0.05  # of a box, which is never cut off alone
 _SAFETY = 1e-3  # widens a proven limit well beyond the solver's error
 
 
@@ -59,6 +62,10 @@ class Tree:
         """Those of the most promising node."""
         return min(self.nodes, key=lambda node: node.bound).switches if self.nodes else ()
 
+    def awaits(self, groups: Groups) -> bool:
+        """Whether the least bound has yet to be found with these groups."""
+        return bool(self.nodes) and min(self.nodes, key=lambda node: node.bound).groups is not groups
+
     def adopt(self, switches: tuple[Switch, ...]) -> None:
         """Use switches that have proved necessary, rather than find them out node by node."""
         self.nodes = [
@@ -87,7 +94,8 @@ class Tree:
             self.nodes.sort(key=lambda node: node.bound)
             goal = min(goal, self._tracker.cutoff)
             jobs: list[Node] = []
-            while self.nodes and len(jobs) < _NODES_AT_ONCE and self.nodes[0].bound < goal:
+            at_once = np.clip(len(self.nodes) // 4, *_NODES_AT_ONCE)
+            while self.nodes and len(jobs) < at_once and self.nodes[0].bound < goal:
                 if self.nodes[0].groups is groups and self.nodes[0].cut is None:
                     break
                 jobs += self._successors(self.nodes.pop(0), groups)
@@ -110,7 +118,7 @@ class Tree:
 
     def _solved(self, node: Node, groups: Groups) -> tuple[Node, float]:
         program = self._program
-        hull = solve_hull(program, groups, node.box, node.switches, self._tracker.seconds_left())
+        hull = self._tracker.run(solve_hull, program, groups, node.box, node.switches, enough=self._tracker.cutoff)
         if not isinstance(hull, Hull):
             return Node(node.box, node.switches, max(node.bound, hull), groups), 1.0
         gap = self._tracker.gap if self._tracker.design else ACCURACY  # a single step may prove that there is no design
@@ -155,7 +163,7 @@ def _tightened(
         column, sign = job
         aim = np.zeros(len(capped.cost))
         aim[layout.sizes[column]] = sign
-        return solve_conic(dataclasses.replace(capped, cost=aim), tracker.seconds_left(), ROUGH).bound
+        return tracker.run(solve_conic, dataclasses.replace(capped, cost=aim), tolerance=_LIMIT_TOLERANCE).bound
 
     jobs = [(column, sign) for column in program.sizes if box.lower[column] < box.upper[column] for sign in (1, -1)]
     for (column, sign), least in zip(jobs, tracker.map(extreme, jobs), strict=True):
@@ -169,7 +177,10 @@ def _tightened(
 
 
 def _best_cut(program: Program, box: Box, hull: Hull) -> tuple[int, float] | None:
-    sizes, gains = hull.sizes, hull.tension.copy()
+    # Tension overrates a size that has little leeway left, as the relaxation can then play the same trick on another.
+    sizes = hull.sizes
+    leeway = np.clip(np.minimum(sizes - box.lower, box.upper - sizes), 0, 1)
+    gains = hull.tension * leeway / _USUAL_LEEWAY
     worth = np.maximum(program.cost, 0.01 * abs(hull.optimum.bound) * program.whole)
     gains += worth * program.whole * np.abs(sizes - sizes.round())
     displaced = np.abs(hull.parts - hull.parts[..., [ONE]] * sizes).sum(axis=0).mean(axis=0)
@@ -179,7 +190,7 @@ def _best_cut(program: Program, box: Box, hull: Hull) -> tuple[int, float] | Non
             gains[binary] += worth[binary] / 2
     gains[box.upper - box.lower < 1e-5] = 0
     column = int(program.sizes[np.argmax(gains[program.sizes])]) if len(program.sizes) else ONE
-    if gains[column] <= 1e-5 * abs(hull.optimum.bound):
+    if gains[column] <= 1e-6 * abs(hull.optimum.bound):
         return None
     lower, upper, value = box.lower[column], box.upper[column], sizes[column]
     if program.whole[column]:
@@ -188,4 +199,4 @@ def _best_cut(program: Program, box: Box, hull: Hull) -> tuple[int, float] | Non
         return column, float(value)  # the fleet's size rests on the peak load, so it stays there in both halves
     if np.isinf(upper):
         return column, float(2 * value + 0.2)
-    return column, float(np.clip(value, lower + 0.3 * (upper - lower), upper - 0.3 * (upper - lower)))
+    return column, float(np.clip(value, lower + _EDGE * (upper - lower), upper - _EDGE * (upper - lower)))

@@ -35,37 +35,22 @@ class Dispatcher:
     mismatch_cost: float  # of not meeting a neighbouring step
     good_enough: float  # per step
 
-    def schedule(self, window: Window, point: Floats, seconds: float, examples: Floats | None = None) -> Floats | None:
-        """New rows of `point` for the window's steps. Choices on which all `examples` of such rows agree are copied."""
-        program = self.program
-        lower, upper = (
-            np.tile(side, (window.length + window.lookahead, 1)) for side in (self.box.lower, self.box.upper)
-        )
-        if examples is not None:
-            for side, pick in ((lower, np.min), (upper, np.max)):
-                side[: window.length, program.whole] = pick(examples, axis=0)[:, program.whole]
+    def schedule(self, window: Window, point: Floats, seconds: float) -> Floats | None:
+        """New rows of `point` for the window's steps."""
         directed: list[Switch] = []
-        while (rows := self._solve(window, point, Box(lower, upper), directed, seconds)) is not None:
+        while (rows := self._solve(window, point, directed, seconds)) is not None:
             # Direction binaries slow the search, and most windows never need them.
-            abused = [store for store in worked_against_itself(program, rows) if store not in directed]
+            abused = [store for store in worked_against_itself(self.program, rows) if store not in directed]
             if not abused:
                 break
             directed += abused
-        if examples is not None and (rows is None or self._falls_short(rows, examples)):
-            return self.schedule(window, point, seconds)
         return rows
 
-    def _falls_short(self, rows: Floats, examples: Floats) -> bool:
-        shortfalls = self.program.is_shortfall & self.program.per_step
-        return rows[:, shortfalls].sum() > examples[..., shortfalls].sum(axis=(1, 2)).max() + self.good_enough / 3
-
-    def _solve(
-        self, window: Window, point: Floats, limits: Box, directed: list[Switch], seconds: float
-    ) -> Floats | None:
+    def _solve(self, window: Window, point: Floats, directed: list[Switch], seconds: float) -> Floats | None:
         program, box, assembly = self.program, self.box, Assembly()
         span, horizon = window.length + window.lookahead, program.steps
         whole = program.whole & (np.arange(span) < window.length)[:, None]
-        columns = assembly.new_columns(whole.shape, limits.lower, limits.upper, self.cost, whole)
+        columns = assembly.new_columns(whole.shape, box.lower, box.upper, self.cost, whole)
 
         def place_at(offsets: Indices, term: Term) -> Entries:
             steps = (window.start + offsets) % horizon

@@ -1,40 +1,50 @@
-"""The child process of `solve_case`: one job in on standard input, news and the Solution out on standard output."""
+"""A worker process: jobs in on standard input, news and results out on standard output. It ends with its parent."""
 
 import os
 import pickle
+import queue
 import threading
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, NoReturn
 
-from mgsizer.solvers.methods import run_method
+from mgsizer.solvers.child import Send
 
 
 def main() -> None:
     # Solvers print at times, so move the channel off the descriptor that they print to.
     channel, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)
-    jobs = os.fdopen(os.dup(0), "rb")
-    with Path(
-        os.devnull
-    ).open() as nothing:  # on Windows, loading a library can hang while standard input is being read
+    orders = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open() as nothing:  # on Windows, loading a library can hang while standard input is read
         os.dup2(nothing.fileno(), 0)
-    case, threads = pickle.load(jobs)
+    jobs: queue.Queue[Callable[[Send], Any]] = queue.Queue()
 
-    def leave_with_parent() -> None:
-        os.read(jobs.fileno(), 1)
-        os._exit(1)
+    def listen() -> None:
+        try:
+            while True:
+                jobs.put(pickle.load(orders))
+        except BaseException as error:
+            _leave(error)
 
     def send(news: object) -> None:
         with lock:
             pickle.dump(news, channel)
             channel.flush()
 
-    threading.Thread(target=leave_with_parent, daemon=True).start()
+    threading.Thread(target=listen, daemon=True).start()
     try:
-        send(run_method(case, threads, send))
+        while True:
+            send(jobs.get()(send))
     except BaseException as error:
+        _leave(error)
+
+
+def _leave(error: BaseException) -> NoReturn:
+    try:
         os.write(2, f"{type(error).__name__}: {error}\n".encode(errors="replace"))
+    finally:
         os._exit(1)
-    os._exit(0)
 
 
 if __name__ == "__main__":

@@ -28,8 +28,8 @@ class Form:
     period: int
 
     @cached_property
-    def columns_by_row(self) -> sparse.csr_array:
-        return sparse.csr_array(self.rows.T)
+    def transposed(self) -> sparse.csc_array:
+        return self.rows.T
 
     @cached_property
     def centre(self) -> Floats:
@@ -52,6 +52,7 @@ def standard_form(matrix: Matrix, blocks: Blocks) -> Form:
     equal, linear, conic = (np.flatnonzero(kind == wanted) for wanted in (EQUAL, AT_LEAST, CONE))
     origin = np.concatenate([equal, linear, conic.reshape(-1, 3).T.ravel()])
     rows = sparse.vstack([matrix.rows, bound_rows], format="csr")[origin]
+    rows.indices, rows.indptr = rows.indices.astype(np.int32), rows.indptr.astype(np.int32)  # memory sets the pace
     first_cone = len(equal) + len(linear)
 
     row_of, block_of = np.repeat(np.arange(len(kind)), np.diff(rows.indptr)), blocks.columns.block[rows.indices]

@@ -15,7 +15,8 @@ from mgsizer.solvers.matrix import Matrix, Outcome
 
 _MOST_ITERATIONS = 300
 _PATIENCE = 30  # iterations in which the largest error must halve
-_LOOSEST_PRICES = 1e-7  # the share of the cost that errors in the prices may be worth, for a bound to rest on them
+_SUREST = 1e-7  # a share of the cost
+_FIRST_PRICE = 10  # in typical costs
 _TO_BOUNDARY = 0.99
 _CORRECTORS, _CORRECTOR_REACH, _CENTRAL_RANGE = 2, 0.2, 10
 
@@ -40,16 +41,18 @@ def solve_by_blocks(matrix: Matrix, deadline: float, tolerance: float, enough: f
 
 def _iterate(form: Form, deadline: float, tolerance: float, enough: float) -> Outcome | None:
     system = NewtonSystem(form)
-    point, errors = Point(np.zeros(len(form.cost)), form.centre, form.centre), [np.inf] * _PATIENCE
+    point, errors = _first_point(form), [np.inf] * _PATIENCE
     for _ in range(_MOST_ITERATIONS):
         step = Step(form, system, point)
         cost = float(form.cost @ point.values)
+        # What the errors in the prices could be worth is taken off the bound.
         doubt = float(np.abs(step.cost_error) @ (np.abs(point.values) + 1))
         bound, scale = -float(form.constant @ point.prices) - doubt, max(abs(cost), 1.0)
         error = max(float(np.abs(step.row_error).max()), abs(cost - bound) / scale)
-        if doubt < _LOOSEST_PRICES * scale and error < 10 * tolerance:
+        is_sure = doubt < max(tolerance / 10, _SUREST) * scale
+        if is_sure and error < 10 * tolerance:
             return Outcome(bound, point.values, point.prices)
-        if doubt < _LOOSEST_PRICES * scale and bound >= enough:
+        if is_sure and bound >= enough:
             return Outcome(bound)
         errors.append(max(error, doubt / scale))
         if time.monotonic() > deadline:
@@ -58,6 +61,13 @@ def _iterate(form: Form, deadline: float, tolerance: float, enough: float) -> Ou
             break
         point = _next_point(form, point, step)
     return None
+
+
+def _first_point(form: Form) -> Point:
+    """Each bound starts at a price as high as its variable's cost, since penalties can be a million times the rest."""
+    is_bound = np.diff(form.rows.indptr) == 1
+    prices = np.maximum(is_bound * (form.rows @ form.cost), _FIRST_PRICE)
+    return Point(np.zeros(len(form.cost)), form.centre, form.centre * prices)
 
 
 def _next_point(form: Form, point: Point, step: Step) -> Point:

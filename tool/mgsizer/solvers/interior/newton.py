@@ -59,8 +59,11 @@ class NewtonSystem:
         target = elimination.entries * blocks + np.cumsum(~in_block) - 1
         shape = target[-1] + 1, terms.weight.max() + 1
         target[in_block] = elimination.entry_of[*ends] * blocks + terms.block[in_block]
-        self._assembly = sparse.coo_array((terms.factor, (target, terms.weight)), shape)
+        self._assembly = sparse.coo_array(
+            (terms.factor, (target.astype(np.int32), terms.weight.astype(np.int32))), shape
+        )
         self._lay_out_outer(number[terms.nodes[:, ~in_block]])
+        self._outer_solver: qdldl.Solver | None = None
 
     def factor(self, folded: Floats, diagonal: Floats) -> None:
         values = self._assembly @ np.concatenate([[1.0], folded, diagonal])
@@ -109,7 +112,6 @@ class NewtonSystem:
         keys, self._outer_entry = np.unique(np.minimum(column * count + row, count**2), return_inverse=True)
         column, row = np.divmod(keys[keys < count**2], max(count, 1))
         self._outer_matrix = sparse.csc_matrix((np.ones(len(row)), (row, column)), shape=(count, count))
-        self._outer_solver: qdldl.Solver | None = None
 
 
 def _node_labels(form: Form, kept: Indices) -> Labels:

@@ -28,7 +28,7 @@ class Step:
     def __init__(self, form: Form, system: NewtonSystem, point: Point) -> None:
         self._form, self._system, self._point = form, system, point
         self.row_error = form.rows @ point.values + form.constant - point.slacks
-        self.cost_error = form.cost - form.columns_by_row @ point.prices
+        self.cost_error = form.cost - form.transposed @ point.prices
 
     def factor(self) -> None:
         form, (_, slacks, prices), kept = self._form, self._point, self._system.kept_rows
@@ -51,7 +51,7 @@ class Step:
         conic_change = self._conic(slack_change)
         conic_change += scaling.apply(scaling.stretch, cones.quotient(self._conic(aim), self._scaled_prices))
         wanted = slack_change - self.row_error
-        side = np.append(form.columns_by_row @ self._weighted(wanted) - self.cost_error, -wanted[kept])
+        side = np.append(form.transposed @ self._weighted(wanted) - self.cost_error, -wanted[kept])
         value_change, kept_change = np.split(self._system.solve(side), [len(form.cost)])
         wanted -= form.rows @ value_change
         price_change = self._weighted(wanted)
