@@ -8,7 +8,7 @@ import pytest
 
 from mgsizer.model.coefficients import compile_case
 from mgsizer.result import analyse
-from mgsizer.solvers import auto
+from mgsizer.solvers import auto, conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.hull import solve_hull
 from mgsizer.solvers.patterns import all_switches
@@ -53,6 +53,11 @@ def exact(request):
     return case, solution, np.random.default_rng(request.param)
 
 
+@pytest.fixture(params=["Clarabel", "block by block"])
+def either_solver(request, monkeypatch):
+    monkeypatch.setattr(conic, "_BY_BLOCKS_FROM", 10**6 if request.param == "Clarabel" else 1)
+
+
 def test_the_search_for_long_horizons_brackets_the_optimum(exact, monkeypatch):
     case, optimum, _ = exact
     monkeypatch.setattr(auto, "_EXACT_AT_ONCE_STEPS", 0)
@@ -64,7 +69,7 @@ def test_the_search_for_long_horizons_brackets_the_optimum(exact, monkeypatch):
     assert optimum.lower_bound <= result.objective * ROUNDING
 
 
-def test_any_grouping_and_any_branching_stay_below_the_optimum(exact):
+def test_any_grouping_and_any_branching_stay_below_the_optimum(exact, either_solver):
     case, optimum, rng = exact
     program = compile_case(case)
     groups = Groups(np.unique(rng.integers(3, size=STEPS), return_inverse=True)[1])
@@ -74,7 +79,7 @@ def test_any_grouping_and_any_branching_stay_below_the_optimum(exact):
     assert 0.5 * optimum.objective < tree.bound <= optimum.objective * ROUNDING
 
 
-def test_the_hull_at_the_optimal_sizes_stays_below_the_optimum(exact):
+def test_the_hull_at_the_optimal_sizes_stays_below_the_optimum(exact, either_solver):
     """The tightest box of all, where a wrong row has no slack to hide in."""
     case, optimum, rng = exact
     plants = optimum.design.plants

@@ -6,9 +6,11 @@ import numpy as np
 
 from mgsizer.model.coefficients import compile_case
 from mgsizer.model.program import Program
+from mgsizer.solvers.conic import FINE
 from mgsizer.solvers.exact import solve_exactly
 from mgsizer.solvers.grouping import Grouper, Groups
 from mgsizer.solvers.horizon import Choices, Optimum, solve_horizon
+from mgsizer.solvers.hull import without_long_memory
 from mgsizer.solvers.points import rounded_up
 from mgsizer.solvers.resize import offer_best_with
 from mgsizer.solvers.search import Search
@@ -16,6 +18,7 @@ from mgsizer.solvers.tracker import Tracker
 
 _EXACT_AT_ONCE_STEPS = 48
 _EXACT_AT_LAST_STEPS = 1000
+_FOR_PRICES = 1e-4  # a tolerance
 
 Relaxation = tuple[Optimum, Grouper] | float  # just a bound where there is no solution
 
@@ -26,8 +29,10 @@ def solve_automatically(program: Program, tracker: Tracker) -> None:
         relaxation = _relax_and_round(program, tracker)
     else:
         # Engines that never stop are one way to commit them, so that gives a first design.
-        jobs = (lambda: _relax(program, tracker), lambda: _relax_and_round(_always_on(program), tracker))
+        jobs = (lambda: _relax_with_switching(program, tracker), lambda: _relax_and_round(_always_on(program), tracker))
         relaxation, _ = tracker.map(lambda job: job(), jobs)
+        if isinstance(relaxation, tuple):
+            tracker.offer(program, rounded_up(program, relaxation[0].point))
     tracker.prove(_bound(relaxation))
     if not tracker.finished:
         _search(program, relaxation, tracker)
@@ -48,26 +53,27 @@ def _search(program: Program, relaxation: Relaxation, tracker: Tracker) -> None:
         solve_exactly(program, box, tracker)
 
 
-def _relax(program: Program, tracker: Tracker) -> Relaxation:
-    relaxation = _whole_relaxation(program, tracker)
-    if isinstance(relaxation, tuple):
-        tracker.offer(program, rounded_up(program, relaxation[0].point))
-    return relaxation
+def _relax(program: Program, tracker: Tracker, tolerance: float) -> Relaxation:
+    relaxed = tracker.run(solve_horizon, program, program.box, tolerance=tolerance)
+    return (relaxed, Grouper.by_prices(program, relaxed)) if isinstance(relaxed, Optimum) else relaxed
+
+
+def _relax_with_switching(program: Program, tracker: Tracker) -> Relaxation:
+    """A long horizon's serves mainly for its prices, so it need be no more exact than the gap sought."""
+    tolerance = FINE
+    if program.steps > _EXACT_AT_LAST_STEPS:
+        program, tolerance = without_long_memory(program), float(np.clip(tracker.gap / 200, FINE, _FOR_PRICES))
+    return _relax(program, tracker, tolerance)
 
 
 def _relax_and_round(program: Program, tracker: Tracker) -> Relaxation:
     """Solve the relaxation, and offer a design if rounding gives one."""
-    relaxation = _whole_relaxation(program, tracker)
+    relaxation = _relax(program, tracker, FINE)
     if isinstance(relaxation, tuple):
         point = rounded_up(program, relaxation[0].point)
         if tracker.offer(program, point) is None:
             offer_best_with(program, Choices(point, point), tracker)
     return relaxation
-
-
-def _whole_relaxation(program: Program, tracker: Tracker) -> Relaxation:
-    relaxed = tracker.run(solve_horizon, program, program.box)
-    return (relaxed, Grouper.by_prices(program, relaxed)) if isinstance(relaxed, Optimum) else relaxed
 
 
 def _always_on(program: Program) -> Program:

@@ -53,6 +53,11 @@ def without_idle_links(program: Program, relaxed: Optimum) -> Program:
     return replace(program, step_rows=rows)
 
 
+def without_long_memory(program: Program) -> Program:
+    """Leave out minimum up and down times, whose rows tie many steps together."""
+    return replace(program, step_rows=tuple(Row(()) if row.lag > 1 else row for row in program.step_rows))
+
+
 class HullLayout:
     def __init__(self, program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...]) -> None:
         self._program, self._groups, self._box = program, groups, box
