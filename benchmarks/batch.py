@@ -20,7 +20,7 @@ from sample_cases.make_samples import hotel_samples
 CASES = 8
 CORRUPT = "case 4.xlsx"
 TARGET_RATIO = 1.5
-GAP = 0.02  # the template's. At the samples' 0.01 %, one case searches for minutes and outweighs the rest.
+GAP = 0.02  # the template's. At the samples' 0.01 %, one case needs the search and outweighs the rest.
 
 
 def make_folder(folder: Path, steps: int | None) -> None:

@@ -9,7 +9,7 @@ import sys
 from benchmarks.cases import ALWAYS_ON, DAYS, SEARCHED, Run
 from benchmarks.measure import Measured, measure
 
-HEADER = "| Case | Method | Cost | Bound | Gap | First design (s) | 5 % (s) | Time (s) | Against auto | Memory (GB) |"
+HEADER = "| Case | Method | Cost | Bound | Gap | First design (s) | 5 % (s) | 2 % (s) | Time (s) | Against auto | Memory (GB) |"
 
 
 def row(run: Run, method: str, measured: Measured, auto_seconds: float | None) -> str:
@@ -18,7 +18,10 @@ def row(run: Run, method: str, measured: Measured, auto_seconds: float | None) -
 
     answer = measured.answer
     cells = [run.name, method, *(shown(answer.get(key), ",.0f") for key in ("objective", "lower_bound"))]
-    cells += [shown(answer.get("gap"), ".2%"), *(shown(measured.seconds_until(gap), ".0f") for gap in (1.0, 0.05))]
+    cells += [
+        shown(answer.get("gap"), ".2%"),
+        *(shown(measured.seconds_until(gap), ".0f") for gap in (1.0, 0.05, 0.02)),
+    ]
     cells += [f"{measured.seconds:.0f}", f"{measured.seconds / auto_seconds:.1f}" if auto_seconds else ""]
     return f"| {' | '.join(cells)} | {measured.peak_gb:.1f} |"
 

@@ -18,7 +18,8 @@ _GROUP_COUNTS = (50, 120, 280, 600, 1400)
 _ROUNDS_AT_LEVEL = (0.5, 3, 9, 27)  # at most, before the groups get finer
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
 _PATIENCE = 6  # rounds between attempts to improve the schedule, which gain little for their time
-_WORTH_A_SCHEDULE = 0.005  # how much cheaper new sizes must look
+_BOX_LOSS = 0.75  # what wide boxes may cost the bound, against what the groups cost it
+_WORTH_A_SCHEDULE = 0.004  # how much cheaper new sizes must look
 
 
 class Search:
@@ -27,6 +28,7 @@ class Search:
         self._coarse = without_idle_links(program, relaxed)
         self.tree = Tree(self._coarse, tracker)
         self._grouper = grouper
+        self._tight_grouper: Grouper | None = None  # fits the best design, which makes all other sizes look too cheap
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
         self._level = self._rounds = 0
@@ -48,12 +50,12 @@ class Search:
         cost, bound, state = tracker.cost, tracker.bound, (self._level, len(self._tried))
         self._raise_bound()
         self._rounds += 1
-        if not tracker.finished and (self._rounds % 2 or not self._best):
+        if not tracker.finished and (self._rounds % 3 == 1 or not self._best):
             self._try_new_sizes()
         if not tracker.finished and self._best and self._rounds % _PATIENCE == 0:
             self._improve(self._best)
         moved = tracker.cost < cost * (1 - 1e-5) or tracker.bound > bound * (1 + 1e-5)
-        moved = moved or self.tree.awaits(self._groups(self._level))
+        moved = moved or self.tree.awaits(self._groups_for_bound(self._level))
         return moved or self._rounds <= _PATIENCE or state != (self._level, len(self._tried))
 
     @property
@@ -63,9 +65,12 @@ class Search:
     def _groups(self, level: int) -> Groups:
         return self._grouper.groups(_GROUP_COUNTS[level])
 
+    def _groups_for_bound(self, level: int) -> Groups:
+        return (self._tight_grouper or self._grouper).groups(_GROUP_COUNTS[level])
+
     def _tighten(self) -> None:
         if self._tracker.design:
-            self.tree.tighten(self._groups(0), self._tracker.cutoff)
+            self.tree.tighten(self._groups_for_bound(0), self._tracker.cutoff)
 
     def _explore(self) -> None:
         """Cost has several valleys in the sizes. A schedule takes long, so look over all of them first."""
@@ -73,7 +78,7 @@ class Search:
         first = descend(self._coarse, groups, self._relaxed.point[0], (), WIDE[:1], tracker)
         if first:
             self.tree.adopt(first.switches)
-        self.tree.grow(groups, np.inf, self._work / 10)
+        self.tree.grow(groups, np.inf, self._work / (3 if tracker.design else 10))
 
     def _raise_bound(self) -> None:
         tracker, work = self._tracker, self._work
@@ -82,7 +87,7 @@ class Search:
             self._regroup(self._best)
             self._tighten()
         while work > 0 and not tracker.finished:
-            groups = self._groups(self._level)
+            groups = self._groups_for_bound(self._level)
             if self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps:
                 self.tree.grow(groups, np.inf, work)
                 return
@@ -105,7 +110,7 @@ class Search:
             return hull.optimum.bound if isinstance(hull, Hull) else -np.inf
 
         groupers = self._grouper.alternatives(best)
-        self._grouper = groupers[int(np.argmax(self._tracker.map(bound_with, groupers)))]
+        self._tight_grouper = groupers[int(np.argmax(self._tracker.map(bound_with, groupers)))]
         self._grouped_at = self._tracker.cost
 
     def _goal(self, groups: Groups) -> float:
@@ -113,7 +118,7 @@ class Search:
         ceiling = self._estimate_of_best(groups)
         if ceiling is None:
             return 0.0 if self._best else np.inf
-        return ceiling - 1.5 * max(self._tracker.cost - ceiling, 0.0)
+        return ceiling - _BOX_LOSS * max(self._tracker.cost - ceiling, 0.0)
 
     def _estimate_of_best(self, groups: Groups) -> float | None:
         sizes = self._best.point[0] if self._best else None
@@ -138,13 +143,15 @@ class Search:
         self._settle((first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker))
 
     def _candidate(self) -> Candidate | None:
-        tracker, groups = self._tracker, self._groups(0)
-        starts = self.tree.promising_sizes[:2] or [self._relaxed.point[0]]
-        found = tracker.map(
-            lambda sizes: descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker), starts
-        )
-        rough = min(filter(None, found), key=lambda candidate: candidate.plan.bound, default=None)
-        return rough and (descend(self._coarse, self._groups(1), rough.sizes, rough.switches, NARROW, tracker) or rough)
+        tracker, groups, finer = self._tracker, self._groups(0), self._groups(1)
+
+        def from_sizes(sizes: Floats) -> Candidate | None:
+            rough = descend(self._coarse, groups, sizes, self.tree.switches, WIDE, tracker)
+            return rough and (descend(self._coarse, finer, rough.sizes, rough.switches, NARROW, tracker) or rough)
+
+        starts = self.tree.promising_sizes[: 2 if self._best else 4] or [self._relaxed.point[0]]
+        found = filter(None, tracker.map(from_sizes, starts))
+        return min(found, key=lambda candidate: candidate.plan.bound, default=None)
 
     def _improve(self, best: Optimum) -> None:
         self._tracker.announce("Improving the schedule")
