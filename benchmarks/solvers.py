@@ -9,7 +9,7 @@ import sys
 from benchmarks.cases import ALWAYS_ON, DAYS, SEARCHED, Run
 from benchmarks.measure import Measured, measure
 
-HEADER = "| Case | Method | Cost | Bound | Gap | First design (s) | 5 % (s) | 2 % (s) | Time (s) | Against auto | Memory (GB) |"
+HEADER = "| Case | Method | Cost | Bound | Gap | First design (s) | 5 % (s) | 2 % (s) | Time (s) | Against auto | GB |"
 
 
 def row(run: Run, method: str, measured: Measured, auto_seconds: float | None) -> str:

@@ -17,7 +17,8 @@ _MOST_ITERATIONS = 300
 _PATIENCE = 30  # iterations in which the largest error must halve
 _SUREST = 1e-7  # a share of the cost
 _FIRST_PRICE = 10  # in typical costs
-_TO_BOUNDARY = 0.99
+_LONG_STEP = 0.9
+_TO_BOUNDARY = (0.9, 0.995)  # of a short step, which would leave the point far off centre, and of a long one
 _CORRECTORS, _CORRECTOR_REACH, _CENTRAL_RANGE = 2, 0.2, 10
 
 
@@ -79,7 +80,7 @@ def _next_point(form: Form, point: Point, step: Step) -> Point:
     change = step.towards(aim)
     lengths = step.lengths(change)
     for _ in range(_CORRECTORS):
-        if lengths.min() > 0.9:
+        if lengths.min() > _LONG_STEP:
             break
         # Pull back the products that would stray on a longer step.
         further = point.moved(change, *np.minimum(lengths + _CORRECTOR_REACH, 1))
@@ -89,4 +90,4 @@ def _next_point(form: Form, point: Point, step: Step) -> Point:
         if (longer := step.lengths(corrected)).prod() < 1.01 * lengths.prod():
             break
         change, lengths = corrected, longer
-    return point.moved(change, *_TO_BOUNDARY * lengths)
+    return point.moved(change, *_TO_BOUNDARY[int(lengths.min() > _LONG_STEP)] * lengths)
