@@ -1,7 +1,7 @@
 import numpy as np
 
 from mgsizer.model.coefficients import compile_case
-from mgsizer.solvers.horizon import lay_out, solve_layout
+from mgsizer.solvers.horizon import solve_horizon
 from mgsizer.solvers.tracker import Tracker
 from tests.model.by_hand import engine
 from tests.support import make_case, make_series
@@ -10,7 +10,7 @@ PROGRAM = compile_case(make_case(make_series([80, 100]), engine()))
 
 
 def optimal_point():
-    return solve_layout(lay_out(PROGRAM, PROGRAM.box), 60).point
+    return solve_horizon(PROGRAM, PROGRAM.box, seconds=60).point
 
 
 def new_tracker():

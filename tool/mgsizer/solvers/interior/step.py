@@ -10,7 +10,7 @@ from mgsizer.solvers.interior.form import Form
 from mgsizer.solvers.interior.newton import NewtonSystem
 
 # These keep the system solvable. They bend a step a little, but not the errors that decide when to stop.
-_VALUE_DAMPING, _PRICE_DAMPING = 1e-9, 1e-10
+_VALUE_DAMPING, _PRICE_DAMPING = 1e-8, 1e-9
 
 
 class Point(NamedTuple):
