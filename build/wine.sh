@@ -88,6 +88,7 @@ check_windows() {
     in_wine "$program" batch 'C:\Unpacked é\year.xlsx' --set operation.steps=24 --out 'C:\Unpacked é\batch'
     in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --set operation.steps=4 --set solver.method=scip
     in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --set operation.steps=24 --set operation.commitment=optimised --set solver.gap=0.2
+    in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --set operation.steps=1200 --set operation.commitment=optimised --set solver.gap=0.1
     in_wine "$program" solve 'C:\Unpacked é\year.xlsx' --json >"$home/windows.json"
 }
 
