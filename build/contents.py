@@ -28,6 +28,11 @@ def data_files() -> list[tuple[str, str]]:
     return [(str(source), str(folder)) for source, folder in (*bundled_files(), *ribbon)]
 
 
+def private_libraries() -> list[tuple[str, str]]:
+    """HiGHS looks for its DLLs in a folder of its own, but PyInstaller leaves out any that another package also has."""
+    return [(str(library), "highspy.libs") for library in _folder("highspy").with_suffix(".libs").glob("*.dll")]
+
+
 def is_wanted(entry: tuple[str, str, str]) -> bool:
     """A zip would hold a link as a second copy, and each library is found where its wheel put it."""
     destination, _, kind = entry

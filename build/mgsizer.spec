@@ -3,11 +3,15 @@ import sys
 from pathlib import Path
 
 sys.path.insert(0, SPECPATH)
-from contents import EXCLUDED, data_files, hidden_imports, is_wanted
+from contents import EXCLUDED, data_files, hidden_imports, is_wanted, private_libraries
 from licences import write_licences
 
 analysis = Analysis(
-    [str(Path(SPECPATH, "launcher.py"))], datas=data_files(), hiddenimports=hidden_imports(), excludes=EXCLUDED
+    [str(Path(SPECPATH, "launcher.py"))],
+    binaries=private_libraries(),
+    datas=data_files(),
+    hiddenimports=hidden_imports(),
+    excludes=EXCLUDED,
 )
 binaries, datas = (list(filter(is_wanted, entries)) for entries in (analysis.binaries, analysis.datas))
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name="mgsizer", console=True, upx=False)
