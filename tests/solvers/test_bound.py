@@ -11,7 +11,7 @@ from mgsizer.result import analyse
 from mgsizer.solvers import auto, conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.hull import solve_hull
-from mgsizer.solvers.patterns import all_switches, with_switches_used
+from mgsizer.solvers.patterns import all_switches
 from mgsizer.solvers.solve import solve_here
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.tree import Tree
@@ -103,13 +103,3 @@ def test_patterns_close_the_gap_that_a_fractional_engine_leaves():
     plain, split = (solve_hull(program, each_step, program.box, tuple(all_switches(program)[:n]), 60) for n in (0, 1))
     assert plain.optimum.bound == pytest.approx(50_000 + fuel + 8760 * 0.1 * 70, rel=1e-5)
     assert split.optimum.bound == pytest.approx(50_000 + fuel + 8760 * 0.1 * 100, rel=1e-5)
-
-
-def test_an_engine_that_the_design_seldom_starts_gets_its_patterns():
-    engines = [engine(name, min_load=0.3) for name in ("steady", "peaker", "idle")]
-    program = compile_case(make_case(make_series([50] * 100), *engines, operation=OPTIMISED))
-    steady, peaker, _ = all_switches(program)
-    design = np.zeros((100, len(program.cost)))
-    design[:, steady.column] = design[7, peaker.column] = 1
-    assert with_switches_used(program, (), design) == (peaker,)
-    assert with_switches_used(program, (steady, peaker), design) == (steady, peaker)

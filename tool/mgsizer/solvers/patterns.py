@@ -10,7 +10,6 @@ from mgsizer.model.program import ONE, Box, Program
 from mgsizer.solvers.points import TOLERANCE
 
 _MOST_PATTERNS = 16
-_AFFORDABLE_PATTERNS = 8
 _COUNTS_APART = 4  # more running units than this are treated as one state
 _WORTH_SPLITTING = 0.2  # mean abuse in peak loads, for each unit of the gap sought
 
@@ -80,16 +79,6 @@ def pattern_boxes(program: Program, box: Box, switches: tuple[Switch, ...]) -> l
             pattern = pattern.narrowed(column, lower, upper)
         boxes.append(pattern)
     return boxes
-
-
-def with_switches_used(program: Program, switches: tuple[Switch, ...], design: Floats) -> tuple[Switch, ...]:
-    """Add the machines that a design starts and stops. One with dear fuel matters even if it seldom runs."""
-    for switch in all_switches(program):
-        is_new = switch.opposite is None and switch not in switches and np.ptp(design[:, switch.column]) > 0
-        more = (*switches, switch)
-        if is_new and len(pattern_boxes(program, program.box, more)) <= _AFFORDABLE_PATTERNS:
-            switches = more
-    return switches
 
 
 def with_worst_switch(

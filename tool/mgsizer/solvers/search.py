@@ -8,7 +8,6 @@ from mgsizer.solvers.candidates import NARROW, WIDE, Candidate, descend
 from mgsizer.solvers.grouping import Grouper, Groups
 from mgsizer.solvers.horizon import Optimum
 from mgsizer.solvers.hull import Hull, solve_hull, without_idle_links
-from mgsizer.solvers.patterns import with_switches_used
 from mgsizer.solvers.resize import fit_sizes
 from mgsizer.solvers.schedule import first_schedule, improved_schedule, store_directions
 from mgsizer.solvers.shortfalls import worst_steps
@@ -85,7 +84,6 @@ class Search:
         tracker, work = self._tracker, self._work
         tracker.announce("Proving the bound")
         if self._best and tracker.cost < 0.98 * self._grouped_at:
-            self.tree.adopt(with_switches_used(self._program, self.tree.switches, self._best.point))
             self._regroup(self._best)
             self._tighten()
         while work > 0 and not tracker.finished:
