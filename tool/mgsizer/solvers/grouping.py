@@ -54,22 +54,15 @@ class Grouper:
     program: Program
     traits: Floats
     loners: Indices  # extreme steps, each kept in a group of its own
-    prices: tuple[Floats, ...] = ()  # the traits that came from relaxations
+    prices: Floats  # the traits that came from the relaxation
     _made: dict[int, Groups] = field(default_factory=dict, init=False)
 
     @classmethod
-    def by_data(cls, program: Program) -> "Grouper":
-        extremes = [*program.data[:, NO_DATA + 1 :].argmax(axis=0), program.case.horizon.electric_kw.argmin()]
-        return cls(program, program.data, np.unique(extremes))
-
-    @classmethod
     def by_prices(cls, program: Program, relaxed: Optimum) -> "Grouper":
-        return cls.by_data(program).taught_by(relaxed, _dearest_steps(relaxed))
-
-    def taught_by(self, relaxed: Optimum, critical_steps: Indices) -> "Grouper":
-        prices = (*self.prices, price_traits(relaxed))
-        traits = np.hstack([_normalised(np.hstack(prices)), 0.5 * data_traits(self.program, relaxed)])
-        return replace(self.minding(critical_steps), traits=traits, prices=prices)
+        extremes = [*program.data[:, NO_DATA + 1 :].argmax(axis=0), program.case.horizon.electric_kw.argmin()]
+        prices = _normalised(price_traits(relaxed))
+        traits = np.hstack([prices, 0.5 * data_traits(program, relaxed)])
+        return cls(program, traits, np.union1d(extremes, _dearest_steps(relaxed)), prices)
 
     def groups(self, count: int) -> Groups:
         if count not in self._made:
@@ -86,7 +79,7 @@ class Grouper:
     def alternatives(self, design: Optimum) -> list["Grouper"]:
         """Other mixes of the relaxation's prices, a real design's prices, the data, and what the design runs."""
         running = _normalised(design.point[:, np.isin(self.program.names, ("running", "units_on"))])
-        parts = _normalised(np.hstack(self.prices)), price_traits(design), data_traits(self.program, design), running
+        parts = self.prices, price_traits(design), data_traits(self.program, design), running
         mixes = ([weight * part for weight, part in zip(mix, parts, strict=True) if weight] for mix in _MIXES)
         groupers = [replace(self, traits=np.hstack(mix)) for mix in mixes]
         season = _dear_season(self.program, design)

@@ -43,8 +43,8 @@ def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracke
     return None
 
 
-def offer_best_with(program: Program, choices: Choices, tracker: Tracker, box: Box | None = None) -> None:
-    optimum = tracker.run(solve_horizon, program, box or program.box, choices)
+def offer_best_with(program: Program, choices: Choices, tracker: Tracker) -> None:
+    optimum = tracker.run(solve_horizon, program, program.box, choices)
     if isinstance(optimum, Optimum):
         tracker.offer(program, optimum.point)
 
