@@ -1,5 +1,6 @@
 """The program laid out over every step of the horizon."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import ONE, Box, Exclusion, Flags, Indices, Product, Program, Row, Term
 from mgsizer.solvers.conic import FINE, solve_conic
-from mgsizer.solvers.matrix import AT_LEAST, ZERO_COLUMN, Assembly, Entries, Matrix
+from mgsizer.solvers.matrix import AT_LEAST, EQUAL, ZERO_COLUMN, Assembly, Entries, Matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,8 +115,12 @@ def lay_out(program: Program, box: Box, choices: Choices | None = None, *, direc
         for result, binary, size in step_products:
             columns[:, result] = np.where(switches[:, binary] > 0, columns[0, size], ZERO_COLUMN)
 
+    copies = _copies_of_step_before(program, assembly, columns)
+
     def place(term: Term) -> Entries:
-        return [(term.factor * program.data[:, term.datum], np.roll(columns[:, term.column], term.lag))]
+        is_copied = term.lag == 1 and term.column in copies
+        placed = copies[term.column] if is_copied else np.roll(columns[:, term.column], term.lag)
+        return [(term.factor * program.data[:, term.datum], placed)]
 
     def place_mean(term: Term) -> Entries:
         # Scaled between a sum and a mean, so that neither the sizes' factors nor the steps' are extreme.
@@ -131,6 +136,16 @@ def lay_out(program: Program, box: Box, choices: Choices | None = None, *, direc
     overall = [assembly.place_row(row, 1, place_mean)[0] for row in program.overall_rows]
     for row in envelopes(program, box, per_step=False):
         assembly.place_row(row, 1, lambda term: [(term.factor, columns[0, term.column])])
-    matrix = replace(assembly.matrix(), blocks=assembly.blocks(steps, columns[0, once], families))
+    matrix = replace(assembly.matrix(), blocks=assembly.blocks(steps, columns[0, once], [*families, *copies.values()]))
     np.add.at(matrix.cost, columns, np.broadcast_to(program.cost / steps, columns.shape))
     return Layout(matrix, columns, step_rows, np.array(overall, np.intp))
+
+
+def _copies_of_step_before(program: Program, assembly: Assembly, columns: Indices) -> dict[int, Indices]:
+    """Rows that join steps are the slow ones. With a copy of an engine's last output, its two ramps need only one."""
+    uses = Counter(term.column for row in program.step_rows for term in row.terms if term.lag == 1)
+    ramped = [column for column, count in uses.items() if count > 1 and program.names[column] == "output_kw"]
+    copies = {column: assembly.new_columns(program.steps, -np.inf) for column in ramped}
+    for column, copy in copies.items():
+        assembly.new_rows(program.steps, EQUAL, [(1, copy), (-1, np.roll(columns[:, column], 1))])
+    return copies

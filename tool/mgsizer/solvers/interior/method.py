@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 
+from mgsizer.solvers.interior.emphasis import Emphasis
 from mgsizer.solvers.interior.form import Form, standard_form
 from mgsizer.solvers.interior.newton import NewtonSystem, TooEntangledError
 from mgsizer.solvers.interior.step import Point, Step
@@ -41,7 +42,7 @@ def solve_by_blocks(matrix: Matrix, deadline: float, tolerance: float, enough: f
 
 
 def _iterate(form: Form, deadline: float, tolerance: float, enough: float) -> Outcome | None:
-    system = NewtonSystem(form)
+    system, emphasis = NewtonSystem(form), Emphasis(form)
     point, errors = _first_point(form), [np.inf] * _PATIENCE
     for _ in range(_MOST_ITERATIONS):
         step = Step(form, system, point)
@@ -60,7 +61,7 @@ def _iterate(form: Form, deadline: float, tolerance: float, enough: float) -> Ou
             return Outcome(-np.inf)
         if not min(errors[-_PATIENCE:]) < min(errors[:-_PATIENCE]) / 2:
             break
-        point = _next_point(form, point, step)
+        point = _next_point(form, point, step, emphasis)
     return None
 
 
@@ -71,12 +72,13 @@ def _first_point(form: Form) -> Point:
     return Point(np.zeros(len(form.cost)), form.centre, form.centre * prices)
 
 
-def _next_point(form: Form, point: Point, step: Step) -> Point:
+def _next_point(form: Form, point: Point, step: Step, emphasis: Emphasis) -> Point:
     step.factor()
     change = step.towards(np.zeros(len(form.centre)))
     predicted, spread = point.moved(change, *step.lengths(change)), point.slacks @ point.prices
-    goal = spread / form.centre.sum() * np.minimum(predicted.slacks @ predicted.prices / spread, 1) ** 3
-    aim = goal * form.centre - step.second_order(change)
+    shrinkage = np.minimum(predicted.slacks @ predicted.prices / spread, 1) ** 3
+    goals = shrinkage * spread / emphasis.centre.sum() * emphasis.centre
+    aim, goal = goals - step.second_order(change), goals[form.linear]
     change = step.towards(aim)
     lengths = step.lengths(change)
     for _ in range(_CORRECTORS):
@@ -90,4 +92,5 @@ def _next_point(form: Form, point: Point, step: Step) -> Point:
         if (longer := step.lengths(corrected)).prod() < 1.01 * lengths.prod():
             break
         change, lengths = corrected, longer
+    emphasis.learn(point, change, lengths)
     return point.moved(change, *_TO_BOUNDARY[int(lengths.min() > _LONG_STEP)] * lengths)
