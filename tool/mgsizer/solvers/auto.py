@@ -43,11 +43,13 @@ def _search(program: Program, relaxation: Relaxation, tracker: Tracker) -> None:
     if isinstance(relaxation, tuple):
         search = Search(program, *relaxation, tracker)
         search.start()
-        while program.steps > _EXACT_AT_ONCE_STEPS and not tracker.finished and search.continue_once():
+        while (
+            program.steps > _EXACT_AT_ONCE_STEPS and not tracker.finished and search.continue_once(patiently=not short)
+        ):
             pass
         if short and tracker.design and not tracker.finished:
             for _ in range(2):  # a smaller box makes a tighter relaxation, and that a smaller box
-                search.tree.tighten(Groups(np.arange(program.steps)), tracker.cutoff)
+                search.tree.tighten(Groups.single(program.steps), tracker.cutoff)
             box = search.tree.box
     if short and not tracker.finished:
         solve_exactly(program, box, tracker)

@@ -11,13 +11,16 @@ from mgsizer.model.program import Box, Program
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.horizon import Optimum
 from mgsizer.solvers.hull import Hull, solve_hull
-from mgsizer.solvers.patterns import Switch, with_worst_switch
+from mgsizer.solvers.patterns import Switch, affordable, with_worst_switch
 from mgsizer.solvers.points import buyable
 from mgsizer.solvers.tracker import Tracker
 
-WIDE, NARROW = (0.25, 0.15, 0.1, 0.04), (0.1, 0.04)  # half-widths of the box, in turn
+# Half-widths of the box, in turn.
+WIDE: tuple[float, ...] = (0.25, 0.15, 0.1, 0.04)
+NARROW: tuple[float, ...] = (0.1, 0.04)
 _NEWCOMER = 0.12  # in peak loads
 _FEW_UNITS = 8
+_DEEP_BATTERY_H = 3  # at peak load
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +53,28 @@ def descend(
     return Candidate(dataclasses.replace(best.optimum, point=point), switches)
 
 
+def has_deep_battery(program: Program, sizes: Floats) -> bool:
+    """So deep that the order of the days matters. Groups forget it, and then mislead."""
+    return bool(sizes[program.of_kind("battery") & (np.array(program.names) == "kwh")].sum() >= _DEEP_BATTERY_H)
+
+
+def step_by_step(program: Program, grouped: Candidate, relaxed: Floats, tracker: Tracker) -> Candidate | None:
+    """Sizes and a plan without groups, found between the sizes that groups suggest and the relaxation's."""
+    steps, sizes = Groups.single(program.steps), grouped.sizes
+    near, far = (_boxes_around(program, centre, WIDE[0])[0] for centre in (sizes, relaxed))
+    switches = affordable(program, near, grouped.switches, program.steps)
+    if switches == grouped.switches:  # else the sizes would drift towards the engines left relaxed
+        either = Box(np.minimum(near.lower, far.lower), np.maximum(near.upper, far.upper))
+        hull = tracker.run(solve_hull, program, steps, either, affordable(program, either, switches, program.steps))
+        sizes = hull.sizes if isinstance(hull, Hull) else sizes
+    return descend(program, steps, sizes, switches, NARROW[-1:], tracker)
+
+
 def _fitted_hull(
     program: Program, groups: Groups, box: Box, switches: tuple[Switch, ...], tracker: Tracker
 ) -> tuple[Hull, tuple[Switch, ...]] | None:
     """Solve, and again with each further switch that the solution abuses."""
+    switches = affordable(program, box, switches, len(groups))
     while isinstance(hull := tracker.run(solve_hull, program, groups, box, switches), Hull):
         more = with_worst_switch(program, box, switches, hull.parts, groups.share, tracker.gap)
         if more == switches:

@@ -22,6 +22,11 @@ _LONGEST_SEASON = 2000
 class Groups:
     of_step: Indices
 
+    @classmethod
+    def single(cls, steps: int) -> "Groups":
+        """Each step in a group of its own."""
+        return cls(np.arange(steps))
+
     @cached_property
     def steps(self) -> Indices:
         """How many steps each group has."""
@@ -107,7 +112,7 @@ def price_traits(optimum: Optimum) -> Floats:
 def split(groups: Groups, traits: Floats, count: int) -> Groups:
     """Halve the most varied group, again and again, until there are `count` or no group varies."""
     if count >= len(traits):
-        return Groups(np.arange(len(traits)))
+        return Groups.single(len(traits))
     labels, made = groups.of_step.copy(), len(groups)
     members = np.split(np.argsort(labels, kind="stable"), np.cumsum(groups.steps)[:-1])
     heap = [(-_variation(traits[steps]), label, steps) for label, steps in enumerate(members)]

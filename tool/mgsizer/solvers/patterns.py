@@ -10,6 +10,7 @@ from mgsizer.model.program import ONE, Box, Program
 from mgsizer.solvers.points import TOLERANCE
 
 _MOST_PATTERNS = 16
+_MOST_BLOCKS = 40_000  # groups × patterns that fit in memory, and solve in well under a minute
 _COUNTS_APART = 4  # more running units than this are treated as one state
 _WORTH_SPLITTING = 0.2  # mean abuse in peak loads, for each unit of the gap sought
 
@@ -81,15 +82,22 @@ def pattern_boxes(program: Program, box: Box, switches: tuple[Switch, ...]) -> l
     return boxes
 
 
+def affordable(program: Program, box: Box, switches: tuple[Switch, ...], groups: int) -> tuple[Switch, ...]:
+    """As many of the switches as can be told apart in this many groups."""
+    while switches and groups * len(pattern_boxes(program, box, switches)) > _MOST_BLOCKS:
+        switches = switches[:-1]
+    return switches
+
+
 def with_worst_switch(
     program: Program, box: Box, switches: tuple[Switch, ...], parts: Floats, share: Floats, gap: float
 ) -> tuple[Switch, ...]:
     """The switches, and one more if it is abused and there is room."""
-    patterns = len(pattern_boxes(program, box, switches))
+    room = min(_MOST_PATTERNS, _MOST_BLOCKS // len(share)) // len(pattern_boxes(program, box, switches))
     abuses = [
         (float(switch.abuse(program, parts) @ share), switch)
         for switch in all_switches(program)
-        if switch not in switches and patterns * len(switch.states(program, box)) <= _MOST_PATTERNS
+        if switch not in switches and len(switch.states(program, box)) <= room
     ]
     abuse, worst = max(abuses, key=lambda pair: pair[0], default=(0.0, None))
     return (*switches, worst) if worst and abuse > _WORTH_SPLITTING * min(gap, 0.02) else switches

@@ -13,40 +13,44 @@ from mgsizer.solvers.schedule import mended_schedule
 from mgsizer.solvers.shortfalls import lenient, short_steps
 from mgsizer.solvers.tracker import Tracker
 
-_PENALTY = 0.5  # of the whole cost, for falling short by a peak load in one step
-_REPAIRS = 3
+# Shares of the whole cost, for falling short by a peak load in one step. The first is mild, so that a few badly
+# scheduled steps are scheduled again rather than paid for with larger plants.
+_PENALTIES = (0.05, 0.5, 5.0, 50.0)
+_PLAIN_ATTEMPTS = 2  # after these, any technology may grow and any step fall short
 
 
 def fit_sizes(program: Program, schedule: Floats, *, burns_surplus: bool, tracker: Tracker) -> Optimum | None:
     """A design that switches nearly as the schedule does, offered to the tracker. The schedule may fall short."""
-    box, directions = _without_unused(program, schedule), schedule if burns_surplus else None
-    for repair in range(_REPAIRS):
-        penalty = _PENALTY * 10**repair * program.cost_of(schedule)
-        eased = lenient(dataclasses.replace(program, box=box), penalty, 100 * penalty)
-        choices = Choices(schedule, directions, short_steps(program, schedule) > 0 if repair == 0 else None)
-        if repair:
+    lean, directions = _without_unused(program, schedule), schedule if burns_surplus else None
+    for attempt, share in enumerate(_PENALTIES):
+        is_plain, cost = attempt < _PLAIN_ATTEMPTS, program.cost_of(schedule)
+        box = lean if is_plain else program.box
+        eased = lenient(dataclasses.replace(program, box=box), share * cost, 100 * max(share, 0.5) * cost)
+        choices = Choices(schedule, directions, short_steps(program, schedule) > 0 if is_plain else None)
+        if not is_plain:
             choices = _with_more_units(eased, choices, tracker)
         fitted = tracker.run(solve_horizon, eased, eased.box, choices)
-        if isinstance(fitted, Optimum) and directions is None and worked_against_itself(program, fitted.point):
-            directions = schedule + 1e-6 * fitted.point  # which settles only the steps in which a store was idle
-            choices = dataclasses.replace(choices, directions=directions)
-            fitted = tracker.run(solve_horizon, eased, eased.box, choices)
-        box = program.box
         if not isinstance(fitted, Optimum):
             continue
-        schedule = tidied(program, fitted.point)
-        if (short := np.flatnonzero(short_steps(program, schedule))).size:
-            schedule = mended_schedule(program, dataclasses.replace(fitted, point=schedule), short, tracker)
+        directions = tidy = tidied(program, fitted.point)
+        if worked_against_itself(program, fitted.point):
+            directions = schedule + 1e-6 * fitted.point  # which settles only the steps in which a store was idle
+        schedule = tidy
+        if (short := np.flatnonzero(short_steps(program, tidy))).size:
+            schedule = mended_schedule(program, dataclasses.replace(fitted, point=tidy), short, tracker)
+            directions = np.where((schedule != tidy).any(axis=1)[:, None], schedule, directions)
         if (point := tracker.offer(program, schedule)) is not None:
             return dataclasses.replace(fitted, point=point)
-        directions = schedule
     return None
 
 
 def offer_best_with(program: Program, choices: Choices, tracker: Tracker) -> None:
-    optimum = tracker.run(solve_horizon, program, program.box, choices)
-    if isinstance(optimum, Optimum):
-        tracker.offer(program, optimum.point)
+    """First without the technologies that the choices' point does not use, which is faster and mostly as good."""
+    lean = _without_unused(program, tidied(program, choices.switches))
+    for box in (lean, program.box) if (lean.upper < program.box.upper).any() else (lean,):
+        optimum = tracker.run(solve_horizon, program, box, choices)
+        if isinstance(optimum, Optimum) and tracker.offer(program, optimum.point) is not None:
+            return
 
 
 def _with_more_units(eased: Program, choices: Choices, tracker: Tracker) -> Choices:

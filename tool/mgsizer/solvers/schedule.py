@@ -23,16 +23,21 @@ _LAST_RESORT_PRICE = 1e5
 _POLICY_MARGIN = 1.05  # errs towards keeping a yearly limit
 
 
-def first_schedule(program: Program, plan: Optimum, tracker: Tracker) -> Floats:
-    """Roll through the horizon with the plan's sizes, in a few chains at once, and then join the chains."""
+def first_schedule(program: Program, plan: Optimum, tracker: Tracker, *, guided: bool = False) -> Floats:
+    """Roll through the horizon with the plan's sizes, in a few chains at once, and then join the chains.
+
+    A plan that has every step can guide: each look-ahead then ends at its state of charge, and each chain starts there.
+    """
     dispatcher, point, steps = _dispatcher(program, plan), plan.point.copy(), program.steps
     length = _window_steps(program)
     if steps <= 2 * length:
         _run(dispatcher, [[Window(0, steps)]], point, tracker)
         return point
     lookahead = length * _LOOKAHEAD_H // _WINDOW_H
-    chains = _chains([Window(at, min(length, steps - at), lookahead, precedes=False) for at in range(0, steps, length)])
-    _run(dispatcher, [[replace(first, follows=False), *rest] for first, *rest in chains], point, tracker)
+    reach = int(guided)
+    windows = [Window(at, min(length, steps - at), lookahead, reach_after=reach) for at in range(0, steps, length)]
+    chains = _chains(windows)
+    _run(dispatcher, [[replace(first, reach_before=reach), *rest] for first, *rest in chains], point, tracker)
     margin = max(length // 2, *(row.lag for row in program.step_rows))
     seams = [[Window(chain[0].start - margin, min(steps, 2 * margin))] for chain in chains]
     _run(dispatcher, seams, point, tracker)

@@ -1,10 +1,12 @@
 """The search for a long horizon: in turn, better designs from schedules and better bounds from the tree."""
 
+import sys
+
 import numpy as np
 
 from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Program
-from mgsizer.solvers.candidates import NARROW, WIDE, Candidate, descend
+from mgsizer.solvers.candidates import NARROW, WIDE, Candidate, descend, has_deep_battery, step_by_step
 from mgsizer.solvers.grouping import Grouper, Groups
 from mgsizer.solvers.horizon import Optimum
 from mgsizer.solvers.hull import Hull, solve_hull, without_idle_links
@@ -14,10 +16,12 @@ from mgsizer.solvers.shortfalls import worst_steps
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.tree import Tree
 
-_GROUP_COUNTS = (50, 120, 280, 600, 1400)
-_ROUNDS_AT_LEVEL = (0.5, 3, 9, 27)  # at most, before the groups get finer
+_GROUP_COUNTS = (50, 120, 280, 600, 1400, sys.maxsize)  # the last is one for each step, where that fits
+_STEP_BY_STEP = len(_GROUP_COUNTS) - 1
+_ROUNDS_AT_LEVEL = (0.5, 3, 9, 27, 27)  # at most, before the groups get finer
 _WORK_PER_STEP = 600  # matrix entries that the tree may solve in a round, for each step of the horizon
-_PATIENCE = 6  # rounds between attempts to improve the schedule, which gain little for their time
+_PATIENCE = 6  # rounds between attempts to improve the schedule, which mostly gain little for their time
+_WORTH_REPEATING = 0.003  # a share of the cost; an attempt that gains this is followed by another
 _BOX_LOSS = 0.75  # what wide boxes may cost the bound, against what the groups cost it
 _WORTH_A_SCHEDULE = 0.004  # how much cheaper new sizes must look
 
@@ -32,6 +36,8 @@ class Search:
         self._has_machines = "units_on" in program.names  # else the only choices are the stores' directions
         self._best: Optimum | None = None
         self._level = self._rounds = 0
+        self._is_without_groups = False
+        self._improve_at = 2  # a round
         self._work_at_level = 0.0
         self._grouped_at = np.inf  # the cost of the design whose prices group the steps
         self._tried: list[Floats] = []
@@ -44,18 +50,23 @@ class Search:
         if not self._tracker.finished:
             self._try_new_sizes()
 
-    def continue_once(self) -> bool:
-        """One round on the bound and one on the design. Returns whether either moved."""
+    def continue_once(self, *, patiently: bool) -> bool:
+        """One round on the bound and one on the design. Returns whether another may gain anything.
+
+        A round often leaves the bound where it was, when several boxes share it. Patience sits that out.
+        """
         tracker = self._tracker
         cost, bound, state = tracker.cost, tracker.bound, (self._level, len(self._tried))
         self._raise_bound()
         self._rounds += 1
         if not tracker.finished and (self._rounds % 3 == 1 or not self._best):
             self._try_new_sizes()
-        if not tracker.finished and self._best and self._rounds % _PATIENCE == 0:
+        groups = self._groups_for_bound(self._level)
+        is_stuck = not self.tree.can_rise(groups)
+        if not tracker.finished and self._best and (is_stuck or self._rounds >= self._improve_at):
             self._improve(self._best)
         moved = tracker.cost < cost * (1 - 1e-5) or tracker.bound > bound * (1 + 1e-5)
-        moved = moved or self.tree.awaits(self._groups_for_bound(self._level))
+        moved = moved or self.tree.awaits(groups) or (patiently and not is_stuck)
         return moved or self._rounds <= _PATIENCE or state != (self._level, len(self._tried))
 
     @property
@@ -83,12 +94,12 @@ class Search:
     def _raise_bound(self) -> None:
         tracker, work = self._tracker, self._work
         tracker.announce("Proving the bound")
-        if self._best and tracker.cost < 0.98 * self._grouped_at:
+        if self._best and not self._is_without_groups and tracker.cost < 0.98 * self._grouped_at:
             self._regroup(self._best)
             self._tighten()
         while work > 0 and not tracker.finished:
             groups = self._groups_for_bound(self._level)
-            if self._level == len(_GROUP_COUNTS) - 1 or len(groups) == self._program.steps:
+            if self._is_finest(groups):
                 self.tree.grow(groups, np.inf, work)
                 return
             most = _ROUNDS_AT_LEVEL[self._level] * self._work
@@ -97,6 +108,10 @@ class Search:
             work, self._work_at_level = work - spent, self._work_at_level + spent
             if spent < allowed or self._work_at_level >= most:
                 self._level, self._work_at_level = self._level + 1, 0.0
+
+    def _is_finest(self, groups: Groups) -> bool:
+        last = _STEP_BY_STEP - (not self.tree.fits_step_by_step)
+        return self._level >= last or len(groups) == self._program.steps
 
     def _regroup(self, best: Optimum) -> None:
         """Which prices group the steps best differs from case to case, so try each with the best engines."""
@@ -115,34 +130,65 @@ class Search:
 
     def _goal(self, groups: Groups) -> float:
         """The bound from which finer groups gain more than further branching does."""
-        ceiling = self._estimate_of_best(groups)
-        if ceiling is None:
-            return 0.0 if self._best else np.inf
-        return ceiling - _BOX_LOSS * max(self._tracker.cost - ceiling, 0.0)
+        if not self._best:
+            return np.inf
 
-    def _estimate_of_best(self, groups: Groups) -> float | None:
-        sizes = self._best.point[0] if self._best else None
-        near = sizes is not None and descend(self._coarse, groups, sizes, self.tree.switches, (0.02,), self._tracker)
-        return near.plan.bound if near else None
+        def goal_at(job: tuple[Floats, float]) -> float:
+            sizes, box_loss = job
+            near = descend(self._coarse, groups, sizes, self.tree.switches, (0.02,), self._tracker)
+            return near.plan.bound - box_loss * max(self._tracker.cost - near.plan.bound, 0.0) if near else np.inf
+
+        # No branching lifts the bound above what the groups allow at any one set of sizes.
+        jobs = [(self._best.point[0], _BOX_LOSS), *((sizes, _BOX_LOSS / 3) for sizes in self.tree.promising_sizes[:1])]
+        goal = min(self._tracker.map(goal_at, jobs))
+        return goal if goal < np.inf else 0.0
 
     def _try_new_sizes(self) -> None:
         program, tracker = self._program, self._tracker
         candidate = self._candidate()
         if candidate is None:
             return
-        sizes = candidate.sizes[program.sizes]
         self.tree.adopt(candidate.switches)
-        if any(np.allclose(sizes, old, rtol=0.03, atol=0.01) for old in self._tried):
+        if self._was_tried(candidate.sizes) or not self._looks_cheaper(candidate):
             return
-        if self._best:
-            same_way = descend(self._coarse, self._groups(1), self._best.point[0], candidate.switches, NARROW, tracker)
-            if same_way and candidate.plan.bound > (1 - _WORTH_A_SCHEDULE) * same_way.plan.bound:
-                return
-        self._tried.append(sizes)
+        self._tried.append(candidate.sizes)
+        guide = candidate if self._is_without_groups else self._guide(candidate)
         tracker.announce("Scheduling the generators")
-        self._settle((first_schedule if self._has_machines else store_directions)(program, candidate.plan, tracker))
+        if self._has_machines:
+            self._settle(first_schedule(program, (guide or candidate).plan, tracker, guided=guide is not None))
+        else:
+            self._settle(store_directions(program, candidate.plan, tracker))
+
+    def _guide(self, candidate: Candidate) -> Candidate | None:
+        """For a deep battery, a plan without groups. The tree then does without them too, if it can afford to."""
+        if not self._has_machines or not has_deep_battery(self._program, candidate.sizes):
+            return None
+        guide = step_by_step(self._coarse, candidate, self._relaxed.point[0], self._tracker)
+        if guide and self.tree.fits_step_by_step:
+            self._level, self._is_without_groups, self._tried = _STEP_BY_STEP, True, [guide.sizes]
+            self.tree.start_again()
+        return guide
+
+    def _was_tried(self, sizes: Floats) -> bool:
+        columns = self._program.sizes
+        return any(np.allclose(sizes[columns], old[columns], rtol=0.03, atol=0.01) for old in self._tried)
+
+    def _looks_cheaper(self, candidate: Candidate) -> bool:
+        """Than the best design does, when it is estimated in the same way."""
+        if not self._best:
+            return True
+        groups, widths = self._groups(1), NARROW
+        if self._is_without_groups:
+            groups, widths = self._groups(_STEP_BY_STEP), NARROW[-1:]
+        best = descend(self._coarse, groups, self._best.point[0], candidate.switches, widths, self._tracker)
+        return not best or candidate.plan.bound <= (1 - _WORTH_A_SCHEDULE) * best.plan.bound
 
     def _candidate(self) -> Candidate | None:
+        if self._is_without_groups:
+            steps, starts = self._groups(_STEP_BY_STEP), self.tree.promising_sizes
+            if not starts or self._was_tried(starts[0]):
+                return None
+            return descend(self._coarse, steps, starts[0], self.tree.switches, NARROW[-1:], self._tracker)
         tracker, groups, finer = self._tracker, self._groups(0), self._groups(1)
 
         def from_sizes(sizes: Floats) -> Candidate | None:
@@ -154,8 +200,10 @@ class Search:
         return min(found, key=lambda candidate: candidate.plan.bound, default=None)
 
     def _improve(self, best: Optimum) -> None:
-        self._tracker.announce("Improving the schedule")
-        self._settle(improved_schedule(self._program, best, self._rounds, self._tracker))
+        tracker, cost = self._tracker, self._tracker.cost
+        tracker.announce("Improving the schedule")
+        self._settle(improved_schedule(self._program, best, self._rounds, tracker))
+        self._improve_at = self._rounds + (1 if tracker.cost < cost * (1 - _WORTH_REPEATING) else _PATIENCE)
 
     def _settle(self, schedule: Floats) -> None:
         program, tracker = self._program, self._tracker

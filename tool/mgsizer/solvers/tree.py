@@ -11,7 +11,7 @@ from mgsizer.solution import ACCURACY
 from mgsizer.solvers.conic import solve_conic
 from mgsizer.solvers.grouping import Groups
 from mgsizer.solvers.hull import Hull, HullLayout, solve_hull
-from mgsizer.solvers.patterns import Switch, with_worst_switch
+from mgsizer.solvers.patterns import Switch, affordable, with_worst_switch
 from mgsizer.solvers.tracker import Tracker
 
 _NODES_AT_ONCE = (4, 8)  # the same on every machine, so that the answer is too
@@ -60,11 +60,23 @@ class Tree:
     @property
     def switches(self) -> tuple[Switch, ...]:
         """Those of the most promising node."""
-        return min(self.nodes, key=lambda node: node.bound).switches if self.nodes else ()
+        return self._least.switches if self.nodes else ()
+
+    @property
+    def fits_step_by_step(self) -> bool:
+        program = self._program
+        return all(affordable(program, node.box, node.switches, program.steps) == node.switches for node in self.nodes)
+
+    @property
+    def _least(self) -> Node:
+        return min(self.nodes, key=lambda node: node.bound)
 
     def awaits(self, groups: Groups) -> bool:
         """Whether the least bound has yet to be found with these groups."""
-        return bool(self.nodes) and min(self.nodes, key=lambda node: node.bound).groups is not groups
+        return bool(self.nodes) and self._least.groups is not groups
+
+    def can_rise(self, groups: Groups) -> bool:
+        return bool(self.nodes) and self._is_due(self._least, groups, np.inf)
 
     def adopt(self, switches: tuple[Switch, ...]) -> None:
         """Use switches that have proved necessary, rather than find them out node by node."""
@@ -72,6 +84,11 @@ class Tree:
             dataclasses.replace(node, switches=switches, groups=None) if set(node.switches) < set(switches) else node
             for node in self.nodes
         ]
+
+    def start_again(self) -> None:
+        """Join all boxes into one, for when the cuts were made on groups that misled."""
+        if self.nodes:
+            self.nodes = [Node(self._whole_box, self.switches, self._least.bound)]
 
     def tighten(self, groups: Groups, ceiling: float) -> None:
         """Cut off the sizes at which even the relaxation costs more than the ceiling."""
@@ -89,15 +106,12 @@ class Tree:
         self._tracker.prove(self.bound)
 
     def grow(self, groups: Groups, goal: float, work: float) -> float:
-        """Raise the bound towards the goal. Returns the work left, if it got there or as far as it can."""
+        """Raise the bound to the goal, and at least to what these groups give. Returns the work left."""
         while work > 0:
             self.nodes.sort(key=lambda node: node.bound)
-            goal = min(goal, self._tracker.cutoff)
             jobs: list[Node] = []
             at_once = np.clip(len(self.nodes) // 4, *_NODES_AT_ONCE)
-            while self.nodes and len(jobs) < at_once and self.nodes[0].bound < goal:
-                if self.nodes[0].groups is groups and self.nodes[0].cut is None:
-                    break
+            while self.nodes and len(jobs) < at_once and self._is_due(self.nodes[0], groups, goal):
                 jobs += self._successors(self.nodes.pop(0), groups)
             if not jobs:
                 break
@@ -107,6 +121,10 @@ class Tree:
                     self.nodes.append(node)
             self._tracker.prove(self.bound)
         return work
+
+    def _is_due(self, node: Node, groups: Groups, goal: float) -> bool:
+        may_rise = node.groups is not groups or (node.cut is not None and node.bound < goal)
+        return may_rise and node.bound < self._tracker.cutoff
 
     def _successors(self, node: Node, groups: Groups) -> list[Node]:
         if node.groups is not groups or node.cut is None:
@@ -118,6 +136,7 @@ class Tree:
 
     def _solved(self, node: Node, groups: Groups) -> tuple[Node, float]:
         program = self._program
+        node = dataclasses.replace(node, switches=affordable(program, node.box, node.switches, len(groups)))
         hull = self._tracker.run(solve_hull, program, groups, node.box, node.switches, enough=self._tracker.cutoff)
         if not isinstance(hull, Hull):
             return Node(node.box, node.switches, max(node.bound, hull), groups), 1.0

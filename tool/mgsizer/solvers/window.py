@@ -18,8 +18,9 @@ class Window:
     start: int
     length: int
     lookahead: int = 0  # further steps, relaxed, that show what stored energy is worth; their plan is thrown away
-    follows: bool = True  # it starts from the state that the step before leaves
-    precedes: bool = True  # it ends in the state that the step after needs
+    # How far a row may reach and still tie the window to the steps before it and after it: 1 for a state of charge.
+    reach_before: float = np.inf
+    reach_after: float = np.inf
 
     def steps(self, horizon: int) -> Indices:
         return (self.start + np.arange(self.length)) % horizon
@@ -80,5 +81,5 @@ class Dispatcher:
         return np.where(program.whole, schedule.round(), schedule)
 
     def _row_offsets(self, row: Row, window: Window) -> Indices:
-        end = window.length + window.lookahead + (row.lag if window.precedes else 0)
-        return np.arange(0 if window.follows else row.lag, min(end, self.program.steps))
+        end = window.length + window.lookahead + (row.lag if row.lag <= window.reach_after else 0)
+        return np.arange(0 if row.lag <= window.reach_before else row.lag, min(end, self.program.steps))
