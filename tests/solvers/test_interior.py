@@ -12,6 +12,9 @@ from mgsizer.solvers.horizon import lay_out
 from mgsizer.solvers.hull import HullLayout
 from mgsizer.solvers.interior import cones, newton
 from mgsizer.solvers.interior.elimination import Elimination
+from mgsizer.solvers.interior.emphasis import Emphasis
+from mgsizer.solvers.interior.form import standard_form
+from mgsizer.solvers.interior.step import Point
 from mgsizer.solvers.matrix import AT_LEAST, CONE, EQUAL
 from mgsizer.solvers.patterns import all_switches
 from mgsizer.solvers.shortfalls import lenient
@@ -142,3 +145,17 @@ def test_the_arithmetic_of_cones():
     assert cones.quotient(cones.product(slacks, change), slacks) == pytest.approx(change)
     length, *legs = slacks + change / cones.overreach(slacks, change)
     assert (length - np.hypot(*legs)).min() == pytest.approx(0, abs=1e-12)
+
+
+def test_emphasis_falls_on_the_steps_around_one_that_is_in_the_way_and_then_fades():
+    matrix = year_like(0)
+    form = standard_form(matrix, matrix.blocks)
+    emphasis, block = Emphasis(form), form.row_labels.block[form.linear]
+    point = Point(np.zeros(len(form.cost)), form.centre, form.centre)
+    calm = Point(*(0 * part for part in point))
+    emphasis.learn(point, calm._replace(slacks=-10.0 * (form.row_labels.block == 30)), np.array([0.1, 1.0]))
+    weights = emphasis.centre[form.linear]
+    assert set(block[(weights > 1) & (block >= 0)]) == set(range(22, 39))
+    for _ in range(50):
+        emphasis.learn(point, calm, np.ones(2))
+    assert emphasis.centre == pytest.approx(form.centre, rel=0.01)

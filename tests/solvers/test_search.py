@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from mgsizer.result import analyse
+from mgsizer.solvers import search
+from mgsizer.solvers.schedule import first_schedule
 from mgsizer.solvers.solve import solve_here
 from tests.model.by_hand import OPTIMISED, battery, chiller, engine, given, pv
 from tests.support import make_case, make_series
@@ -75,3 +77,24 @@ def test_always_on_where_the_relaxation_burns_the_surplus_in_the_battery():
     store = result.solution.design.plants["BAT"]
     assert store.kwh > 0
     assert not (store.charge_kw * store.output_kw).any()
+
+
+def test_a_deep_battery_is_planned_without_groups(monkeypatch):
+    hours, guided = np.arange(6 * 24), []
+    sun = np.maximum(0, 900 * np.sin((hours - 6) * np.pi / 12)) * np.repeat([1, 1, 1, 1, 0.2, 0.3], 24)
+    series = make_series(60 + 35 * np.sin((hours - 11) * np.pi / 12), ghi_w_m2=sun)
+    technologies = (
+        engine(**RUNNING, min_up_h=3),
+        pv(capex_per_kw=400),
+        battery(min_kwh=1200, max_kwh=1200, round_trip_efficiency=0.9),
+    )
+
+    def noting_the_guide(*arguments, **options):
+        guided.append(options["guided"])
+        return first_schedule(*arguments, **options)
+
+    monkeypatch.setattr(search, "first_schedule", noting_the_guide)
+    result = assert_proven(make_case(series, *technologies, operation=OPTIMISED, solver={"gap": 0.01}))
+    assert guided[0]
+    soc_kwh = result.solution.design.plants["BAT"].soc_kwh
+    assert soc_kwh[4 * 24 - 6] > 1100  # filled for the dull days

@@ -20,6 +20,7 @@ WIDE: tuple[float, ...] = (0.25, 0.15, 0.1, 0.04)
 NARROW: tuple[float, ...] = (0.1, 0.04)
 _NEWCOMER = 0.12  # in peak loads
 _FEW_UNITS = 8
+_STORES_MAY_GROW = 2  # which of `_boxes_around` that is
 _DEEP_BATTERY_H = 3  # at peak load
 
 
@@ -48,9 +49,7 @@ def descend(
             return None
         best, switches = solved
         sizes = best.sizes
-    point = best.optimum.point.copy()
-    point[:, program.sizes] = buyable(program, sizes)[program.sizes]
-    return Candidate(dataclasses.replace(best.optimum, point=point), switches)
+    return _as_candidate(program, best, switches)
 
 
 def has_deep_battery(program: Program, sizes: Floats) -> bool:
@@ -60,14 +59,22 @@ def has_deep_battery(program: Program, sizes: Floats) -> bool:
 
 def step_by_step(program: Program, grouped: Candidate, relaxed: Floats, tracker: Tracker) -> Candidate | None:
     """Sizes and a plan without groups, found between the sizes that groups suggest and the relaxation's."""
-    steps, sizes = Groups.single(program.steps), grouped.sizes
+    steps, sizes, switches = Groups.single(program.steps), grouped.sizes, grouped.switches
     near, far = (_boxes_around(program, centre, WIDE[0])[0] for centre in (sizes, relaxed))
-    switches = affordable(program, near, grouped.switches, program.steps)
-    if switches == grouped.switches:  # else the sizes would drift towards the engines left relaxed
-        either = Box(np.minimum(near.lower, far.lower), np.maximum(near.upper, far.upper))
-        hull = tracker.run(solve_hull, program, steps, either, affordable(program, either, switches, program.steps))
-        sizes = hull.sizes if isinstance(hull, Hull) else sizes
-    return descend(program, steps, sizes, switches, NARROW[-1:], tracker)
+    if affordable(program, near, switches, program.steps) != switches:
+        # With the engines relaxed the sizes would drift, so hold them. The plan still shows when to fill the battery.
+        held = _boxes_around(program, sizes, NARROW[-1])[_STORES_MAY_GROW]
+        hull = tracker.run(solve_hull, program, steps, held, ())
+        return _as_candidate(program, hull, switches) if isinstance(hull, Hull) else None
+    either = Box(np.minimum(near.lower, far.lower), np.maximum(near.upper, far.upper))
+    hull = tracker.run(solve_hull, program, steps, either, affordable(program, either, switches, program.steps))
+    return descend(program, steps, hull.sizes if isinstance(hull, Hull) else sizes, switches, NARROW[-1:], tracker)
+
+
+def _as_candidate(program: Program, hull: Hull, switches: tuple[Switch, ...]) -> Candidate:
+    point = hull.optimum.point.copy()
+    point[:, program.sizes] = buyable(program, hull.sizes)[program.sizes]
+    return Candidate(dataclasses.replace(hull.optimum, point=point), switches)
 
 
 def _fitted_hull(
