@@ -26,6 +26,12 @@ def in_quarter_hours(case: Case) -> Case:
     return dataclasses.replace(case, series=dataclasses.replace(series, time=time, step_h=0.25, **columns))
 
 
+def without_ramp_limits(case: Case) -> Case:
+    """The sample's cannot bind within an hour, so this is the model that the hourly runs solve."""
+    technologies = tuple(dataclasses.replace(tech, ramp_up=None, ramp_down=None) for tech in case.technologies)
+    return dataclasses.replace(case, technologies=technologies)
+
+
 def with_more_technologies(case: Case) -> Case:
     """Rival offers for each technology, dearer to buy and cheaper to run."""
     offers = list(case.technologies)
@@ -40,6 +46,7 @@ def main() -> None:
     sample = hotel_samples()["hotel_n1"]
     year = apply_overrides(sample.case, {"solver.time_limit_s": 900})
     cases = {f"{steps:,} hours": apply_overrides(year, {"operation.steps": steps}) for steps in (876, 2190, 8760)}
+    cases["35,040 quarter-hours, no ramp limits"] = in_quarter_hours(without_ramp_limits(year))
     cases["35,040 quarter-hours"] = in_quarter_hours(year)
     cases[f"8,760 hours, {TECHNOLOGIES} technologies"] = with_more_technologies(year)
     print("| Case | Status | Time (s) | Memory (GB) | Time per step, against the first |\n|---|---|---|---|---|")

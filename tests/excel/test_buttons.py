@@ -169,6 +169,8 @@ def test_results_that_excel_does_not_take_go_to_a_file(desk, monkeypatch, mishap
             desk.app.books.clear()
         desk.app.interfere = reject if mishap == "stayed busy" else no_charts
 
+    if mishap != "stayed busy":
+        monkeypatch.setattr("mgsizer.excel.connection.PATIENCE_S", 60)  # a slow machine must not pass for a busy Excel
     during_the_solve(monkeypatch, happen)
     desk.open()
     ended = desk.click("solve")

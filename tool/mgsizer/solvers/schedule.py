@@ -10,7 +10,7 @@ from mgsizer.case.timeseries import Floats
 from mgsizer.model.program import Box, Indices, Program
 from mgsizer.solvers.horizon import Optimum, solve_horizon
 from mgsizer.solvers.points import rounded_up
-from mgsizer.solvers.shortfalls import step_penalties
+from mgsizer.solvers.shortfalls import short_steps, step_penalties
 from mgsizer.solvers.tracker import Tracker
 from mgsizer.solvers.window import Dispatcher, Window
 
@@ -63,7 +63,15 @@ def improved_schedule(program: Program, plan: Optimum, round_number: int, tracke
     offset = round(length * 0.38 * (round_number + 1)) % length
     edges = offset + np.append(np.arange(0, program.steps, length), program.steps)
     windows = [Window(start, end - start) for start, end in pairwise(edges)]
-    _run(dispatcher, _chains(windows), point, tracker, only_if_cheaper=True)
+    try:
+        _run(dispatcher, _chains(windows), point, tracker, only_if_cheaper=True)
+    finally:
+        # Time may run out before the sizes are fitted again, so offer the windows that need no larger plants.
+        usable, short = point.copy(), short_steps(program, point)
+        for steps in (window.steps(program.steps) for window in windows):
+            if short[steps].any():
+                usable[steps] = plan.point[steps]
+        tracker.offer(program, usable)
     return point
 
 
